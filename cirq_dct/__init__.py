@@ -1,0 +1,1 @@
+"""Discrete cosine and sine transforms as short Cirq circuits for real hardware."""
