@@ -1,0 +1,209 @@
+"""The `cirq.Device` that a profile describes."""
+
+import functools
+import json
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import attrs
+import cirq
+import networkx as nx
+
+from cirq_dct.devices import native_gates, provenance, toml_text
+from cirq_dct.devices.figures import Figure, PairFigures, QubitFigures, pair_figures, qubit_figures
+from cirq_dct.devices.schema import Entangler, Qubits, Rotations, Specification, validate
+from cirq_dct.devices.topology import Topology, patch_size, regular_graph
+
+_METADATA_QUBITS = 64
+
+
+@attrs.frozen(slots=False, eq=False, repr=False)
+class DeviceProfile(cirq.Device):
+    """A machine's couplings, native gates and noise figures, on `cirq.LineQubit`s from 0 up.
+
+    Get one from `load_profile` or `from_dict`. Profiles are immutable and equal by content.
+
+    Attributes:
+        name: What tables and messages call the device.
+        description: One line about it.
+        topology: "all", "chain" (i beside i + 1), "star" (qubit 0 is the hub), "grid" or "custom".
+        max_qubits: The device's size, or None if it takes any number.
+        built_qubits: The most that has been built (0 for a proposal), or None if not stated.
+        entangler: "zz" (`cirq.ZZPowGate`) or "ms" (`cirq.XXPowGate`), with exponents in (0, 0.5];
+            "cphase" (`cirq.CZPowGate`, any angle); or "cz" (`cirq.CZ` only).
+        rotations: Whether pulses (`cirq.PhasedXPowGate`) turn by "any" angle, or by
+            "quarter_turns": π/2 and π only.
+        virtual_z: Whether Z rotations are free. If not, each costs what a pulse costs.
+        parallel: If False, the whole device runs one gate at a time, virtual ones aside.
+    """
+
+    _specification: Specification
+    name: str
+    description: str
+    topology: Topology
+    max_qubits: int | None
+    built_qubits: int | None
+    entangler: Entangler
+    rotations: Rotations
+    virtual_z: bool
+    parallel: bool
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Check and build a profile from the keys and tables of a profile file."""
+        specification = validate(data)
+        shared = {field.name for field in attrs.fields(cls)} - {"max_qubits"}
+        header = specification.header.model_dump(include=shared)
+        return cls(specification, max_qubits=specification.max_qubits, **header)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole profile as fresh JSON-ready values, which `from_dict` reads back."""
+        return self._specification.to_dict()
+
+    def to_toml(self) -> str:
+        """The text of a profile file that loads as this profile."""
+        return toml_text.dumps(self.to_dict())
+
+    @property
+    def tunable(self) -> bool:
+        """Whether the entangler's angle can be chosen."""
+        return self.entangler != "cz"
+
+    def graph(self, num_qubits: int) -> nx.Graph:
+        """The coupling graph, with integer nodes, on which to place `num_qubits` qubits.
+
+        This is the whole of a fixed-size device, or else a connected patch of at least that
+        many qubits. Grid nodes have a (row, column) `position`.
+        """
+        if self.max_qubits is not None and num_qubits > self.max_qubits:
+            raise ValueError(
+                f"{self.name} has {self.max_qubits} qubits, but {num_qubits} are needed. "
+                "Choose fewer points or a larger device."
+            )
+        size = self.max_qubits or patch_size(self.topology, max(num_qubits, 1))
+        if self.topology != "custom":
+            return regular_graph(self.topology, size)
+        graph = nx.empty_graph(size)
+        graph.add_edges_from(sorted(self._specification.edges))
+        return graph
+
+    @functools.cached_property
+    def metadata(self) -> cirq.DeviceMetadata:
+        """Qubits and couplings. A device of any size shows its first 64 qubits."""
+        graph = self.graph(self.max_qubits or _METADATA_QUBITS)
+        graph = nx.relabel_nodes(graph, cirq.LineQubit)
+        return cirq.DeviceMetadata(graph.nodes, graph)
+
+    def qubit(self, i: int) -> QubitFigures:
+        """The figures of qubit `i`."""
+        if not self._specification.has_qubit(i):
+            raise ValueError(f"{self.name} has no qubit {i}.")
+        return self._qubit_figures.get((i,)) or self._qubit_figures[()]
+
+    def pair(self, i: int, j: int) -> PairFigures:
+        """The figures of the entangler between two coupled qubits, in either order."""
+        if not self._specification.couples(i, j):
+            raise ValueError(f"{self.name} does not couple qubits {i} and {j}.")
+        return self._pair_figures.get((min(i, j), max(i, j))) or self._pair_figures[()]
+
+    def is_virtual(self, operation: cirq.Operation) -> bool:
+        """Whether the operation is a change of frame, which takes no time and adds no error."""
+        return self.virtual_z and isinstance(operation.gate, cirq.ZPowGate)
+
+    def duration(self, operation: cirq.Operation) -> float:
+        """How long a native operation or a measurement takes, in seconds."""
+        if self.is_virtual(operation):
+            return 0.0
+        indices = self._indices(operation.qubits)
+        if isinstance(operation.gate, cirq.MeasurementGate):
+            return max(self.qubit(i).readout_time for i in indices)
+        return (self.qubit(*indices) if len(indices) == 1 else self.pair(*indices)).gate_time
+
+    def success_probability(
+        self, operations: Iterable[cirq.Operation], qubits: Iterable[cirq.Qid]
+    ) -> float:
+        """The probability that every gate heralds success and no qubit loses its photon."""
+        gates = math.prod(
+            self.pair(*self._indices(operation.qubits)).success_probability
+            for operation in operations
+            if len(operation.qubits) == 2 and not isinstance(operation.gate, cirq.MeasurementGate)
+        )
+        return gates * math.prod(1 - self.qubit(i).photon_loss for i in self._indices(qubits))
+
+    def shot_time(self, circuit_duration: float, qubits: Iterable[cirq.Qid]) -> float:
+        """The time of one attempt: preparation, a circuit of this duration, and readout."""
+        figures = [self.qubit(i) for i in self._indices(qubits)]
+        preparation = max((qubit.preparation_time for qubit in figures), default=0.0)
+        readout = max((qubit.readout_time for qubit in figures), default=0.0)
+        return preparation + circuit_duration + readout
+
+    def figures(self) -> list[Figure]:
+        """Every figure that the profile states, with its measure, status and source."""
+        return provenance.stated_figures(self._specification)
+
+    def assumptions(self, num_qubits: int) -> list[str]:
+        """Sentences on what a result on so many qubits rests on, and what it exceeds."""
+        return provenance.assumptions(self._specification, num_qubits)
+
+    def validate_operation(self, operation: cirq.Operation) -> None:
+        """Raise ValueError unless this is a measurement, or a native gate on coupled qubits."""
+        indices = self._indices(operation.qubits)
+        for index in indices:
+            self.qubit(index)
+        if isinstance(operation.gate, cirq.MeasurementGate):
+            return
+        if not native_gates.is_native(operation.gate, self.entangler, self.rotations):
+            raise ValueError(
+                f"{operation} is not native to {self.name}, which runs "
+                f"{native_gates.describe(self.entangler, self.rotations)}. Use compile_for first."
+            )
+        if len(indices) == 2:
+            self.pair(*indices)
+
+    def validate_moment(self, moment: cirq.Moment) -> None:
+        """Check each operation, and that a serial device is given one gate at a time."""
+        super().validate_moment(moment)
+        gates = sum(not (self.is_virtual(op) or cirq.is_measurement(op)) for op in moment)
+        if gates > 1 and not self.parallel:
+            raise ValueError(f"{self.name} runs one gate at a time, but a moment holds {gates}.")
+
+    def _indices(self, qubits: Iterable[cirq.Qid]) -> list[int]:
+        indices = []
+        for qubit in qubits:
+            if not isinstance(qubit, cirq.LineQubit):
+                raise ValueError(f"{qubit!r} is not on {self.name}, which has cirq.LineQubits.")
+            indices.append(qubit.x)
+        return indices
+
+    @functools.cached_property
+    def _qubit_figures(self) -> dict[Qubits, QubitFigures]:
+        section = self._specification.qubit
+        return {qubits: qubit_figures(section.entries(qubits)) for qubits in section.tables}
+
+    @functools.cached_property
+    def _pair_figures(self) -> dict[Qubits, PairFigures]:
+        section = self._specification.pair
+        return {qubits: pair_figures(section.entries(qubits)) for qubits in section.tables}
+
+    @functools.cached_property
+    def _content(self) -> str:
+        return json.dumps(self.to_dict(), sort_keys=True)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, DeviceProfile):
+            return NotImplemented
+        return self._content == other._content
+
+    def __hash__(self) -> int:
+        return hash(self._content)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_dict, (self.to_dict(),)
+
+    def __repr__(self) -> str:
+        size = self.max_qubits or "any number of"
+        return f"<DeviceProfile {self.name}: {size} qubits, {self.topology}, {self.entangler}>"
+
+    def __str__(self) -> str:
+        return self.name

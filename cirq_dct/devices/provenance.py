@@ -1,0 +1,50 @@
+"""Where a profile's figures come from, and what results on it rest on."""
+
+from cirq_dct.devices.figures import Figure, measure_of
+from cirq_dct.devices.schema import Specification
+
+_LONGEST_LIST = 16
+
+
+def stated_figures(specification: Specification) -> list[Figure]:
+    sources = specification.header.sources
+    return [
+        Figure(
+            scope=section.label(qubits, " "),
+            name=name,
+            value=entry.value,
+            measure=measure_of(name, entry),
+            status=entry.status,
+            source=sources.get(entry.source, entry.source),
+            note=entry.note,
+        )
+        for section in (specification.qubit, specification.pair)
+        for qubits, entries in section.tables.items()
+        for name, entry in entries.items()
+    ]
+
+
+def assumptions(specification: Specification, num_qubits: int) -> list[str]:
+    built = specification.header.built_qubits
+    sentences = []
+    if built == 0:
+        sentences.append("No such machine has been built: results are a projection.")
+    elif built is not None and num_qubits > built:
+        sentences.append(f"Uses {num_qubits} qubits, more than the {built} that have been built.")
+
+    figures = stated_figures(specification)
+    assumed = [f"{figure.scope} {figure.name}" for figure in figures if figure.status == "assumed"]
+    if len(assumed) == len(figures):
+        sentences.append("Every figure is assumed.")
+    elif assumed:
+        more = f" and {len(assumed) - _LONGEST_LIST} more" if assumed[_LONGEST_LIST:] else ""
+        sentences.append(f"Assumed figures: {', '.join(assumed[:_LONGEST_LIST])}{more}.")
+    if any(figure.status == "vendor" for figure in figures):
+        sentences.append("Rests on the vendor's own figures.")
+
+    stated = specification.qubit.tables[()].keys()
+    if not stated & {"t1", "t2", "t2_star"}:
+        sentences.append("The profile gives no coherence time, so idle qubits do not decay.")
+    if not stated & {"readout_error", "readout_error_0", "readout_error_1"}:
+        sentences.append("The profile gives no readout error, so readout is perfect.")
+    return sentences + specification.header.caveats

@@ -1,0 +1,214 @@
+"""A whole profile: its top-level keys, and the checks that span several tables."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+import attrs
+import networkx as nx
+import pydantic
+
+from cirq_dct.devices import tables
+from cirq_dct.devices.figures import qubit_figures
+from cirq_dct.devices.topology import Topology, are_neighbours
+
+FORMAT_VERSION = 1
+MAX_QUBITS = 2048
+
+Entangler = Literal["zz", "ms", "cphase", "cz"]
+Rotations = Literal["any", "quarter_turns"]
+Entries = dict[str, tables.Entry]
+Qubits = tuple[int, ...]
+
+_Model = TypeVar("_Model", bound=tables.Table)
+_Index = Annotated[int, pydantic.Field(ge=0, lt=MAX_QUBITS)]
+
+
+class Header(tables.Table):
+    """The keys at the top of a profile file. See `DeviceProfile`."""
+
+    format_version: Literal[1] = 1
+    name: str = pydantic.Field(min_length=1)
+    description: str = ""
+    topology: Topology
+    edges: list[Annotated[list[_Index], pydantic.Field(min_length=2, max_length=2)]] = []
+    max_qubits: int | None = pydantic.Field(None, ge=1, le=MAX_QUBITS)
+    built_qubits: int | None = pydantic.Field(None, ge=0)
+    entangler: Entangler
+    rotations: Rotations = "any"
+    virtual_z: bool = True
+    parallel: bool = True
+    caveats: list[str] = []
+    sources: dict[str, str] = {}
+    qubit: dict[str, Any]
+    pair: dict[str, Any]
+
+
+@attrs.frozen
+class Section:
+    """The `qubit` or the `pair` tables: defaults under the key (), overrides under their qubits."""
+
+    kind: str
+    tables: Mapping[Qubits, Entries]
+
+    def entries(self, qubits: Qubits) -> Entries:
+        """The figures in force on these qubits."""
+        defaults, override = dict(self.tables[()]), self.tables.get(qubits, {})
+        if "readout_error" in override:
+            defaults.pop("readout_error_0", None)
+            defaults.pop("readout_error_1", None)
+        return defaults | override
+
+    def label(self, qubits: Qubits, separator: str = ".") -> str:
+        return f"{self.kind}{separator}{_key(qubits)}" if qubits else self.kind
+
+    def to_dict(self) -> dict[str, Any]:
+        dumps = {
+            _key(qubits): {name: entry.model_dump() for name, entry in entries.items()}
+            for qubits, entries in self.tables.items()
+        }
+        return dumps.pop("") | dumps
+
+
+@attrs.frozen
+class Specification:
+    """A profile that has passed every check."""
+
+    header: Header
+    max_qubits: int | None
+    edges: frozenset[Qubits]
+    qubit: Section
+    pair: Section
+
+    def has_qubit(self, index: int) -> bool:
+        return index >= 0 and (self.max_qubits is None or index < self.max_qubits)
+
+    def couples(self, i: int, j: int) -> bool:
+        if i == j or not (self.has_qubit(i) and self.has_qubit(j)):
+            return False
+        if self.header.topology == "custom":
+            return (min(i, j), max(i, j)) in self.edges
+        return are_neighbours(self.header.topology, i, j)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.header.model_dump(exclude_none=True) | {
+            "edges": [list(edge) for edge in sorted(self.edges)],
+            "qubit": self.qubit.to_dict(),
+            "pair": self.pair.to_dict(),
+        }
+
+
+def validate(data: Mapping[str, Any]) -> Specification:
+    """Check a parsed profile. Raises ValueError, naming the key, at the first fault."""
+    version = data.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise ValueError(
+            f"format_version {version} is newer than this cirq-dct reads ({FORMAT_VERSION}). "
+            "Upgrade cirq-dct."
+        )
+    implied = {"topology": "custom"} if "edges" in data else {}
+    header = _parse(Header, implied | dict(data))
+    edges = frozenset(tuple(sorted(edge)) for edge in header.edges)
+    specification = Specification(
+        header,
+        _device_size(header),
+        edges,
+        _section("qubit", tables.QubitTable, header.qubit, example="3"),
+        _section("pair", tables.PairTable, header.pair, example="2-3"),
+    )
+    _check_overrides(specification)
+    _check_coherence(specification.qubit)
+    return specification
+
+
+def _key(qubits: Iterable[int]) -> str:
+    return "-".join(map(str, qubits))
+
+
+def _parse(model: type[_Model], data: Any, *path: str) -> _Model:
+    try:
+        return model.model_validate(data)
+    except pydantic.ValidationError as failure:
+        error = failure.errors()[0]
+    where = ".".join([*path, *(str(part) for part in error["loc"])])
+    if error["type"] == "value_error":
+        message = str(error["ctx"]["error"])
+    elif error["type"] == "missing":
+        raise ValueError(f"the key {where!r} is missing.")
+    elif error["type"] == "literal_error":
+        choices = re.findall(r"\b(?!or\b)\w+", error["ctx"]["expected"])
+        hint = tables.suggestion(str(error["input"]), choices)
+        message = f"{error['input']!r} is not known. {hint}"
+    elif error["type"] in ("model_type", "dict_type"):
+        message = f"must be a table, written [{where}]."
+    else:
+        message = f"{error['msg'][0].lower()}{error['msg'][1:]}; found {error['input']!r:.60}."
+    raise ValueError(f"{where.removesuffix('.value')}: {message}" if where else message)
+
+
+def _section(kind: str, model: type[tables.Table], data: dict[str, Any], example: str) -> Section:
+    overrides = [key for key in data if key[:1].isdigit()]
+    found: dict[Qubits, Entries] = {}
+    for key in ["", *overrides]:
+        qubits = tuple(sorted(int(index) for index in re.findall(r"\d+", key)))
+        if key and not re.fullmatch(re.sub(r"\d", r"\\d{1,9}", example), key):
+            raise ValueError(f"cannot read [{kind}.{key}]. Write it like [{kind}.{example}].")
+        if qubits in found:
+            raise ValueError(f"[{kind}.{_key(qubits)}] is given twice. Merge the two tables.")
+        if key:
+            table = _parse(model, data[key], kind, key)
+        else:
+            table = _parse(model, {k: data[k] for k in data.keys() - overrides}, kind)
+        found[qubits] = {name: entry for name, entry in table if entry is not None}
+    for required in ("gate_error", "gate_time"):
+        if required not in found[()]:
+            raise ValueError(f"the key {required!r} is missing from [{kind}].")
+    return Section(kind, dict(sorted(found.items())))
+
+
+def _device_size(header: Header) -> int | None:
+    if header.topology != "custom":
+        if header.edges:
+            raise ValueError(
+                f'edges: topology "{header.topology}" sets its own. Remove one of the two keys.'
+            )
+        return header.max_qubits
+    if not header.edges:
+        raise ValueError('topology "custom" needs edges, such as edges = [[0, 1], [1, 2]].')
+    highest = max(map(max, header.edges))
+    size = header.max_qubits or highest + 1
+    if highest >= size:
+        raise ValueError(f"edges: max_qubits = {size} gives qubits 0 to {size - 1}, not {highest}.")
+    graph = nx.empty_graph(size)
+    graph.add_edges_from(header.edges)
+    for index in nx.nodes_with_selfloops(graph):
+        raise ValueError(f"edges: [{index}, {index}] couples a qubit to itself. Remove it.")
+    cut_off = set(graph) - max(nx.connected_components(graph), key=len)
+    if cut_off:
+        raise ValueError(
+            f"edges: the coupling graph is disconnected: qubit {min(cut_off)} is cut off from the "
+            "rest. Add an edge, and number the qubits from 0 without gaps."
+        )
+    return size
+
+
+def _check_overrides(specification: Specification) -> None:
+    for qubits in specification.qubit.tables:
+        if qubits and not specification.has_qubit(*qubits):
+            raise ValueError(
+                f"[qubit.{qubits[0]}]: the device has {specification.max_qubits} qubits, "
+                "numbered from 0."
+            )
+    for qubits in specification.pair.tables:
+        if qubits and not specification.couples(*qubits):
+            raise ValueError(f"[pair.{_key(qubits)}]: the device does not couple these qubits.")
+
+
+def _check_coherence(section: Section) -> None:
+    for qubits in section.tables:
+        figures = qubit_figures(section.entries(qubits))
+        if figures.t2 > 2 * figures.t1:
+            raise ValueError(
+                f"[{section.label(qubits)}]: T2 cannot exceed 2·T1, but t2 = {figures.t2:g} s and "
+                f"t1 = {figures.t1:g} s. Lower t2 in this table, or raise t1."
+            )
