@@ -22,6 +22,7 @@ Qubits = tuple[int, ...]
 
 _Model = TypeVar("_Model", bound=tables.Table)
 _Index = Annotated[int, pydantic.Field(ge=0, lt=MAX_QUBITS)]
+_Edge = Annotated[list[_Index], pydantic.Field(min_length=2, max_length=2)]
 
 
 class Header(tables.Table):
@@ -31,15 +32,15 @@ class Header(tables.Table):
     name: str = pydantic.Field(min_length=1)
     description: str = ""
     topology: Topology
-    edges: list[Annotated[list[_Index], pydantic.Field(min_length=2, max_length=2)]] = []
+    edges: list[_Edge] = pydantic.Field([])
     max_qubits: int | None = pydantic.Field(None, ge=1, le=MAX_QUBITS)
     built_qubits: int | None = pydantic.Field(None, ge=0)
     entangler: Entangler
     rotations: Rotations = "any"
     virtual_z: bool = True
     parallel: bool = True
-    caveats: list[str] = []
-    sources: dict[str, str] = {}
+    caveats: list[str] = pydantic.Field([])
+    sources: dict[str, str] = pydantic.Field({})
     qubit: dict[str, Any]
     pair: dict[str, Any]
 
