@@ -3,11 +3,22 @@
 from typing import TYPE_CHECKING, Any
 
 from cirq_dct.signals.arrays import as_signal, normalized
+from cirq_dct.signals.fitting import fit_length, image_blocks
+from cirq_dct.signals.reading import read_block, read_image, read_signal
 
 if TYPE_CHECKING:
     from cirq_dct.signals.loading import loading_circuit
 
-__all__ = ["as_signal", "loading_circuit", "normalized"]
+__all__ = [
+    "as_signal",
+    "fit_length",
+    "image_blocks",
+    "loading_circuit",
+    "normalized",
+    "read_block",
+    "read_image",
+    "read_signal",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,177 @@
+"""Reading a signal from a file. The format is told by the content, not by the name."""
+
+import contextlib
+import json
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from cirq_dct.signals.arrays import as_signal
+from cirq_dct.signals.binary_formats import read_npy, read_pixels, read_wav
+from cirq_dct.signals.fitting import Pair, take_block, window_slice
+from cirq_dct.signals.json_tables import read_json
+from cirq_dct.signals.series import Contents
+from cirq_dct.signals.text_tables import read_text
+
+MAX_FILE_BYTES = 128 * 2**20
+MAX_TEXT_BYTES = 16 * 2**20
+
+_NPY = re.compile(rb"\x93NUMPY")
+_WAV = re.compile(rb"(?s)(RIFF|RIFX|RF64)....WAVE")
+_IMAGE = re.compile(
+    rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|II\*\0|MM\0\*|RIFF....WEBP"
+    rb"|P[1-6]\s+(#[^\n]*\n\s*)*\d+ \d+\s"
+)
+_UNREAD_FORMATS = {
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or an archive. Save the samples as CSV or .npy",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ": "compressed. Unpack it first",
+    rb"\x80[\x02-\x05]": "a pickle, which could run code and is never loaded. Use np.save",
+    rb"fLaC|OggS|ID3[\x02-\x04]": "compressed audio. Convert it to WAV",
+    rb"MATLAB \d\.\d MAT|\x89HDF": "a MATLAB or HDF5 file. Save the samples as CSV or .npy",
+}
+
+
+def read_signal(
+    path: str | os.PathLike[str],
+    *,
+    column: int | str | None = None,
+    row: int | str | None = None,
+    window: Pair | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> np.ndarray:
+    """The samples in a CSV, TSV, text, JSON, .npy or WAV file, real or complex, not normalised.
+
+    No option is needed unless the file is ambiguous, and then the message names it.
+
+    Args:
+        path: The file: at most 16 MiB of text, or 128 MiB and 2**24 values otherwise.
+        column: A column, WAV channel or JSON key, by name or by number from 1.
+        row: A row of samples, by its label or by number from 1, headers not counted.
+        window: (start, length) or "START:LENGTH": skip `start` samples and take `length`.
+        decimal: The decimal mark, "." or ",".
+        encoding: The code page of a text file that is not Unicode, such as "cp1251".
+
+    Raises:
+        ValueError: The file is ambiguous, too large or empty, its samples are all zero, or one
+            is missing, NaN or infinite.
+        OSError: The file cannot be read.
+    """
+    with _opened(path) as content:
+        if _IMAGE.match(content):
+            raise ValueError(
+                "This is an image, which needs the two-dimensional transform: give two sizes "
+                "(--points 8x8), or use read_block."
+            )
+        series = _contents(content, path, decimal, encoding).choose(column, row)
+        return as_signal(series.read(window_slice(window, series.length)))
+
+
+def read_block(
+    path: str | os.PathLike[str],
+    shape: Pair = (8, 8),
+    *,
+    block: Pair | None = None,
+    pad: bool = False,
+    channel: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> np.ndarray:
+    """One block of an image or of a table of numbers, for the two-dimensional transform.
+
+    Args:
+        path: An image, or a matrix in any format of `read_signal`.
+        shape: The block's rows and columns.
+        block: (down, across) or "ROW,COLUMN", counted in blocks from 0. Needed if there are several.
+        pad: Fill a block that overhangs the edge with zeros.
+        channel: As for `read_image`.
+        decimal: As for `read_signal`.
+        encoding: As for `read_signal`.
+    """
+    with _opened(path) as content:
+        if _IMAGE.match(content):
+            values = read_pixels(content, channel)
+        elif channel is not None:
+            raise ValueError("This is no image, so the channel option does not apply.")
+        else:
+            values = _contents(content, path, decimal, encoding).matrix()
+        part = take_block(values, shape, block, pad)
+        return as_signal(part).reshape(part.shape)
+
+
+def read_image(path: str | os.PathLike[str], *, channel: str | None = None) -> np.ndarray:
+    """A whole image as grey levels on its own scale (0 to 255 for 8 bits), top row first.
+
+    Args:
+        path: A PNG, JPEG, GIF, BMP, TIFF, WebP or Netpbm file of at most 2**24 pixels.
+        channel: What to take from a colour image: "luma" (the default), "red", "green" or "blue".
+    """
+    with _opened(path) as content:
+        return read_pixels(content, channel)
+
+
+@contextlib.contextmanager
+def _opened(path: str | os.PathLike[str]) -> Iterator[bytes]:
+    """The file's bytes, with its name put before any message about them."""
+    with open(os.path.expanduser(path), "rb") as file:
+        is_too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+        content = b"" if is_too_large else file.read(MAX_FILE_BYTES + 1)
+    try:
+        if is_too_large or len(content) > MAX_FILE_BYTES:
+            raise ValueError("The file is past the limit of 128 MiB. Cut out the part you need.")
+        yield content
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+
+def _contents(
+    content: bytes, path: str | os.PathLike[str], decimal: str | None, encoding: str | None
+) -> Contents:
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
+    if _NPY.match(content):
+        return read_npy(content)
+    if _WAV.match(content):
+        return read_wav(content)
+    for signature, advice in _UNREAD_FORMATS.items():
+        if re.match(signature, content):
+            raise ValueError(f"This is {advice}.")
+    text = _decoded(content, encoding)
+    if text.lstrip().startswith(("[", "{")):
+        try:
+            return read_json(text, decimal)
+        except json.JSONDecodeError as error:
+            if Path(path).suffix.lower() == ".json":
+                raise ValueError(f"This is not valid JSON: {error}.") from None
+        # A vector as NumPy or MATLAB prints it, perhaps wrapped over several lines.
+        if printed := re.fullmatch(r"\s*\[([^\[\]]*)\];?\s*", text):
+            text = printed[1].replace("\r", " ").replace("\n", " ")
+    return read_text(text, decimal)
+
+
+def _decoded(content: bytes, encoding: str | None) -> str:
+    if len(content) > MAX_TEXT_BYTES:
+        raise ValueError(
+            "The file is past the limit of 16 MiB for text. Cut out the part that you need, or "
+            "save it as .npy."
+        )
+    try:
+        # Detection knows the byte-order marks, and UTF-16 and UTF-32 without one.
+        text = content.decode(encoding or json.detect_encoding(content))
+    except LookupError:
+        raise ValueError(f"The encoding {encoding!r} is unknown. Try cp1252 or utf-8.") from None
+    except UnicodeError:
+        if encoding:
+            raise ValueError(f"The file is not in the encoding {encoding!r}.") from None
+        # Legacy code pages agree on digits and signs, so a wrong guess can only garble names.
+        text = content.decode("cp1252", errors="replace")
+    text = text.rstrip("\x1a\0").replace("\ufeff", "")
+    if re.search(r"[\0-\x08\x1f]", text):
+        raise ValueError(
+            "This is not text, JSON, .npy, WAV or an image. If it is text, set the encoding "
+            "option (--encoding)."
+        )
+    return text

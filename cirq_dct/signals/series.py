@@ -1,0 +1,129 @@
+"""The runs of numbers that a file holds, and choosing one of them."""
+
+import difflib
+import unicodedata
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+
+from cirq_dct.signals.arrays import as_numbers
+
+_LONGEST_LIST = 8
+_COMPLEX_NAMES = (("re", "im"), ("real", "imag"), ("real", "imaginary"))
+
+
+@attrs.frozen
+class Series:
+    """A column, row, channel or JSON list. Only the part that is asked for is ever converted.
+
+    Attributes:
+        number: Its place in the file, from 1.
+        names: What the file calls it: one name for each header row, if any.
+    """
+
+    number: int
+    names: tuple[str, ...]
+    length: int
+    read: Callable[[slice], np.ndarray]
+
+    def __str__(self) -> str:
+        return f"{self.number} ({self.names[0][:40]!r})" if self.names else str(self.number)
+
+
+@attrs.frozen
+class Contents:
+    """A file's numbers, by column and by row.
+
+    Attributes:
+        noun: What the file's users call a column.
+        hint: Something else that could explain several columns.
+    """
+
+    columns: Sequence[Series]
+    rows: Callable[[], Sequence[Series]] = tuple
+    noun: str = "numeric columns"
+    hint: str = ""
+
+    def choose(self, column: int | str | None, row: int | str | None) -> Series:
+        if column is not None and row is not None:
+            raise ValueError("Give a column or a row, not both.")
+        if not self.columns:
+            raise ValueError("The signal is empty: no numbers were found.")
+        if row is not None:
+            return _find(self.rows(), row, "row")
+        if column is not None:
+            return _find(self.columns, column, "column")
+        if len(self.columns) == 1:
+            return self.columns[0]
+        if joined := _complex_parts(self.columns):
+            return joined
+        if all(series.length == 1 for series in self.columns) and self.rows():
+            return self.rows()[0]
+        is_wide = self.columns[0].length < len(self.columns) and self.rows()
+        by_row = ", or a row with the row option (--row)" if is_wide else ""
+        raise ValueError(
+            f"There are {len(self.columns)} {self.noun}: {_listed(self.columns)}. Choose one by "
+            f"name or number with the column option (--column){by_row}.{self.hint}"
+        )
+
+    def matrix(self) -> np.ndarray:
+        if not self.columns:
+            raise ValueError("The signal is empty: no numbers were found.")
+        if len({series.length for series in self.columns}) > 1:
+            raise ValueError("The columns differ in length, so they make no block.")
+        return np.column_stack([series.read(slice(None)) for series in self.columns])
+
+
+def array_series(number: int, values: np.ndarray, *names: str) -> Series:
+    return Series(number, names, len(values), lambda part: as_numbers(values[part]))
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _listed(choices: Sequence[Series]) -> str:
+    more = f", ... {choices[-1]}" if len(choices) > _LONGEST_LIST else ""
+    return ", ".join(map(str, choices[:_LONGEST_LIST])) + more
+
+
+def _find(choices: Sequence[Series], wanted: int | str, noun: str) -> Series:
+    if not choices:
+        raise ValueError(f"This file has no {noun}s to choose from. Use the column option.")
+    text = str(wanted).strip()
+    if text.isdecimal():
+        # A small number is a place even if a header repeats it, so it never changes meaning.
+        for series in choices:
+            if series.number == int(text):
+                return series
+    found = [series for series in choices if text in series.names] or [
+        series for series in choices if _folded(text) in map(_folded, series.names)
+    ]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise ValueError(f"Several {noun}s are called {text!r}: {_listed(found)}. Give a number.")
+    names = [name for series in choices for name in series.names]
+    closest = difflib.get_close_matches(text, names, n=1)
+    hint = f" Did you mean {closest[0]!r}?" if closest else ""
+    if not text.isascii() and not "".join(names).isascii():
+        hint += " If the names look garbled, set the encoding option (--encoding cp1251, say)."
+    raise ValueError(
+        f"There is no {noun} {wanted!r} of numbers. Counting from 1, there are: "
+        f"{_listed(choices)}.{hint}"
+    )
+
+
+def _complex_parts(columns: Sequence[Series]) -> Series | None:
+    """One complex series, if the only two columns are called its real and imaginary parts."""
+    named = {_folded(series.names[0]): series for series in columns if series.names}
+    for names in _COMPLEX_NAMES:
+        if len(columns) == 2 and named.keys() == set(names):
+            break
+    else:
+        return None
+    real, imaginary = (named[name] for name in names)
+    if real.length != imaginary.length:
+        raise ValueError("The real and imaginary parts differ in length.")
+    return Series(1, (), real.length, lambda part: real.read(part) + 1j * imaginary.read(part))

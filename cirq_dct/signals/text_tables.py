@@ -1,0 +1,158 @@
+"""Finding the numbers in CSV, TSV and plain text, below any titles and headers."""
+
+import collections
+import functools
+import itertools
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from cirq_dct.signals import numerals
+from cirq_dct.signals.delimiters import SPACES, Row, split
+from cirq_dct.signals.numerals import Cell, is_number, is_sample
+from cirq_dct.signals.series import Contents, Series
+
+_SAMPLED_ROWS = 1000
+_MISTYPED_NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*\s?\S{0,2}|[Ol]?[.,]\d+")
+_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
+_SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|mean|average)\W*")
+
+
+def read_text(text: str, decimal: str | None) -> Contents:
+    delimiter, rows, comments = split(text, decimal)
+    numeric = _numeric_columns(rows)
+    if not numeric:
+        for row in rows[1:2] or rows:
+            raise ValueError(
+                f"No numbers were found: line {row.line} holds {row.cells[-1]!r:.40}. "
+                "Write samples as plain numbers, without units."
+            )
+        return Contents([])
+    headers, body = _headers_and_body(rows, numeric)
+    headers = headers or [row for row in comments if row.line < body[0].line][-1:]
+    width = _width(body)
+    headers = [row for row in headers if _names_columns(row, width, delimiter)]
+    if numeric[0] == 0 and len(numeric) > 1 and _is_unnamed_index(headers, body):
+        numeric = numeric[1:]
+    _check_rows(body, max([width, *(len(row.cells) for row in headers)]), delimiter)
+    if decimal is None:
+        decimal = numerals.decimal_mark(row.cell(index) for row in body for index in numeric)
+    parse = functools.partial(numerals.parse, decimal=decimal, doubt_points=delimiter == ";")
+
+    def columns() -> Iterable[Series]:
+        for index in numeric:
+            names = tuple(row.cell(index) for row in headers if row.cell(index))
+            yield _series(index + 1, names, body, [index], parse)
+
+    def across() -> list[Series]:
+        return [
+            _series(number, tuple(row.cells[: numeric[0]]), [row], _span(row, numeric[0]), parse)
+            for number, row in enumerate(body, 1)
+        ]
+
+    is_doubtful = delimiter == "," and decimal is None
+    hint = " If the commas are decimal marks, set the decimal option (--decimal ,)."
+    return Contents(list(columns()), across, hint=hint if is_doubtful else "")
+
+
+def _series(
+    number: int,
+    names: tuple[str, ...],
+    rows: Sequence[Row],
+    indices: Sequence[int],
+    parse: Callable[[Sequence[Cell]], np.ndarray],
+) -> Series:
+    def read(part: slice) -> np.ndarray:
+        places = itertools.islice(itertools.product(rows, indices), part.start, part.stop)
+        return parse([Cell(f"line {row.line}", row.cell(index)) for row, index in places])
+
+    return Series(number, names, len(rows) * len(indices), read)
+
+
+def _span(row: Row, first: int) -> range:
+    return range(first, len(row.cells))
+
+
+def _numeric_columns(rows: Sequence[Row]) -> list[int]:
+    """The columns in which most cells are samples, from the first row with one on."""
+    with_samples = (row for row in rows if any(map(is_sample, row.cells)))
+    sample = list(itertools.islice(with_samples, _SAMPLED_ROWS))
+    width = _width(sample) if sample else 0
+    numeric = []
+    for index in range(width):
+        cells = [cell for row in sample if (cell := row.cell(index))]
+        samples = [cell for cell in cells if is_sample(cell)]
+        is_all_marks = width > 1 and len(sample) > 1 and not any(map(is_number, samples))
+        if samples and 2 * len(samples) >= len(cells) and not is_all_marks:
+            numeric.append(index)
+    return numeric
+
+
+def _width(rows: Sequence[Row]) -> int:
+    """The widest shape that is common. Rows lose their empty last cells, so some are shorter."""
+    counts = collections.Counter(len(row.cells) for row in rows)
+    return max(width for width, count in counts.items() if 2 * count >= max(counts.values()))
+
+
+def _headers_and_body(rows: list[Row], numeric: list[int]) -> tuple[list[Row], list[Row]]:
+    def starts_data(row: Row) -> bool:
+        # "Rate,1000" above a table of numbers is a note, but ",5" lacks a sample.
+        lead = row.cell(numeric[0])
+        return is_sample(lead) or (not lead and any(is_number(row.cell(i)) for i in numeric))
+
+    start = next(index for index, row in enumerate(rows) if starts_data(row))
+    if _is_pandas_header(rows[start:]):
+        start += 1
+    headers = [row for row in rows[:start] if row.cell(numeric[-1]) and not _is_note(row, numeric)]
+    if headers and _is_mistyped(headers[-1].cell(numeric[0])):
+        start = rows.index(headers.pop())
+    if headers:
+        # Below the header, a row that lacks its sample is still a row of the table.
+        start = rows.index(headers[-1]) + 1
+    body = rows[start:]
+    end = 1 + max(index for index, row in enumerate(body) if any(map(is_sample, row.cells)))
+    is_footer_apart = body[end:] and body[end].line > body[end - 1].line + 1
+    if is_footer_apart and not _is_mistyped(body[end].cell(numeric[0])):
+        body = body[:end]
+    return headers, body
+
+
+def _is_note(row: Row, numeric: list[int]) -> bool:
+    return len(row.cells) == 2 and len(numeric) == 1 and is_number(row.cells[1])
+
+
+def _is_mistyped(text: str) -> bool:
+    return bool(_MISTYPED_NUMBER.fullmatch(text)) and not _DATE.fullmatch(text)
+
+
+def _is_pandas_header(rows: Sequence[Row]) -> bool:
+    """pandas calls unnamed columns 0, 1, ..., after an empty cell above its index."""
+    names = ["", *map(str, range(len(rows[0].cells) - 1))]
+    return len(rows) > 1 and rows[0].cells == names and rows[1].cells[0] != ""
+
+
+def _names_columns(row: Row, width: int, delimiter: str) -> bool:
+    # Split at spaces, a name of two words would shift every name after it.
+    return len(row.cells) == width or (len(row.cells) > width and delimiter != SPACES)
+
+
+def _is_unnamed_index(headers: Sequence[Row], body: Sequence[Row]) -> bool:
+    """Whether the first column is the row count that pandas and R write."""
+    first = 1 if body[0].cells[0] == "1" else 0
+    is_unnamed = bool(headers) and not any(row.cells[0] for row in headers)
+    return is_unnamed and all(row.cells[0] == str(n) for n, row in enumerate(body, first))
+
+
+def _check_rows(body: Sequence[Row], width: int, delimiter: str) -> None:
+    for row in body:
+        if len(row.cells) > width or (delimiter == SPACES and len(row.cells) < width):
+            raise ValueError(
+                f"line {row.line}: {len(row.cells)} cells, where other lines have {width}. "
+                "Give every line the same columns, or start this one with # to skip it."
+            )
+    if len(body) > 1 and _SUMMARY.fullmatch(body[-1].cells[0]):
+        raise ValueError(
+            f"line {body[-1].line}: {body[-1].cells[0]!r} looks like a summary, not a sample. "
+            "Start the line with # to skip it."
+        )
