@@ -44,6 +44,11 @@ class Header(tables.Table):
     qubit: dict[str, Any]
     pair: dict[str, Any]
 
+    @pydantic.field_validator("topology", "entangler", "rotations", mode="before")
+    @classmethod
+    def _any_case(cls, choice: Any) -> Any:
+        return choice.strip().lower() if isinstance(choice, str) else choice
+
 
 @attrs.frozen
 class Section:

@@ -62,7 +62,7 @@ def as_numbers(values: ArrayLike) -> np.ndarray:
             if array.dtype != object or not isinstance(item, numbers.Number | None):
                 shown = item.item() if isinstance(item, np.generic) else item
                 raise ValueError(f"A signal holds only numbers, not {shown!r:.60}.")
-            is_complex |= np.iscomplexobj(item)
+            is_complex |= isinstance(item, complex | np.complexfloating)
     try:
         array = array.astype(complex if is_complex else float)
     except OverflowError:

@@ -126,4 +126,4 @@ def read_pixels(content: bytes, channel: str | None) -> np.ndarray:
             f"This is no readable image. Save it as one of {', '.join(_IMAGE_FORMATS)}."
         ) from None
     on_white = np.asarray(Image.alpha_composite(Image.new("RGBA", image.size, "white"), colours))
-    return sum(float(weight) * on_white[:, :, i] for i, weight in enumerate(weights)) / 1000
+    return np.einsum("ijc,c->ij", on_white[:, :, :3], np.array(weights, dtype=float)) / 1000

@@ -14,6 +14,8 @@ ONE_COLUMN = "\x1f"
 
 _COMMENT = re.compile(rf'\s*"?(?!{SPREADSHEET_ERROR})(#+|%+|//)')
 _TRAILING_COMMENT = re.compile(rf"^([-+\d\s.,;|()eEij]*[\dij)]) *(?!{SPREADSHEET_ERROR})(#|//).*")
+# Ruled lines, and the fences round a table pasted from Markdown.
+_RULE = re.compile(r"(?=.*(---|===|___))[-=_+|:;,\s]+|```\w*\s*")
 _SAMPLED_LINES = 200
 
 
@@ -38,15 +40,19 @@ def split(text: str, decimal: str | None) -> Split:
     """Raises ValueError where commas could be either delimiters or decimal marks."""
     lines, comments, delimiter = [], [], None
     for number, line in enumerate(re.split(r"\r*\n|[\r\x85\u2028]", text), 1):
-        if declared := re.fullmatch(r'(?i)"?sep=(.)"?\W*', line):
+        if declared := re.fullmatch(r'(?i)"?sep=([^\w"])\W*', line):
             delimiter = declared[1]
         elif comment := _COMMENT.match(line):
             comments.append((number, line[comment.end() :]))
-        elif line.strip():
+        elif line.strip() and not _RULE.fullmatch(line):
             lines.append((number, _TRAILING_COMMENT.sub(r"\1", line)))
     delimiter = delimiter or _detect(lines, decimal)
+    # An open quote would swallow every later sample, and so this last line too.
+    rows = _rows([*lines, (0, "end")], delimiter)
+    if rows[-1].line:
+        raise ValueError(f"line {rows[-1].line}: a quote is never closed.")
     headers = [_rows([comment], delimiter) for comment in comments[:_SAMPLED_LINES]]
-    return Split(delimiter, _rows(lines, delimiter), list(itertools.chain(*headers)))
+    return Split(delimiter, rows[:-1], list(itertools.chain(*headers)))
 
 
 def _rows(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
@@ -66,7 +72,9 @@ def _rows(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
                     cells.pop()
                 rows.append(Row(number, cells, is_split=len(record) > 1))
     except csv.Error:
-        raise ValueError(f"line {lines[consumed][0]}: a quote is never closed.") from None
+        raise ValueError(
+            f"line {lines[consumed][0]}: a cell is too long, or a quote is open."
+        ) from None
     return rows
 
 
@@ -103,7 +111,7 @@ def _numeric_shares(rows: Sequence[Row], delimiter: str) -> list[float]:
 
 def _settle_lone_comma(rows: Sequence[Row]) -> str:
     """Is 1,5 on a line one number, or two? In doubt two, so that the user is asked."""
-    numeric = [row for row in rows if is_sample(row.cells[0])]
+    numeric = [row for row in rows if any(map(is_sample, row.cells))]
     pairs = [row.cells for row in numeric if len(row.cells) > 1]
     header = [row.cells for row in rows if row.line < numeric[0].line][-1:]
     if len(pairs) < len(numeric) or not pairs:

@@ -10,7 +10,7 @@ import numpy as np
 
 SPREADSHEET_ERROR = r"#(?:N/A|NV|N/D|[A-Z/0]+[!?]|#+(?=\s*(?:[,;\t|]|$)))"
 
-_MISSING = re.compile(rf"(?i)n/?a|n\.a\.|<na>|null|none|missing|-+|\?|\.|{SPREADSHEET_ERROR}")
+_MISSING = re.compile(rf"(?i)n/?a|n\.a\.|<na>|null|none|missing|--?|\?|\.|{SPREADSHEET_ERROR}")
 _NOT_FINITE = re.compile(r"(?i)\(?[-+]?(nan|inf|infinity|∞|1\.#(inf|ind|qnan)0*)([-+].*j)?\)?")
 _SIGNS = str.maketrans("−–—‐’", "----'", "\u200b\u200e\u200f\ufeff")
 

@@ -85,7 +85,7 @@ def read_block(
     Args:
         path: An image, or a matrix in any format of `read_signal`.
         shape: The block's rows and columns.
-        block: (down, across) or "ROW,COLUMN", counted in blocks from 0. Needed if there are several.
+        block: (down, across) or "ROW,COLUMN", in blocks from 0. Needed if there are several.
         pad: Fill a block that overhangs the edge with zeros.
         channel: As for `read_image`.
         decimal: As for `read_signal`.
@@ -140,12 +140,14 @@ def _contents(
         if re.match(signature, content):
             raise ValueError(f"This is {advice}.")
     text = _decoded(content, encoding)
-    if text.lstrip().startswith(("[", "{")):
+    is_named_json = Path(path).suffix.lower() == ".json"
+    if text.lstrip().startswith(("[", "{")) or (is_named_json and re.search(r"[\[{]", text)):
         try:
             return read_json(text, decimal)
         except json.JSONDecodeError as error:
-            if Path(path).suffix.lower() == ".json":
-                raise ValueError(f"This is not valid JSON: {error}.") from None
+            if is_named_json:
+                hint = "" if text.isascii() else " If it is in a code page, set --encoding."
+                raise ValueError(f"This is not valid JSON: {error}.{hint}") from None
         # A vector as NumPy or MATLAB prints it, perhaps wrapped over several lines.
         if printed := re.fullmatch(r"\s*\[([^\[\]]*)\];?\s*", text):
             text = printed[1].replace("\r", " ").replace("\n", " ")

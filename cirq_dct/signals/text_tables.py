@@ -14,8 +14,13 @@ from cirq_dct.signals.numerals import Cell, is_number, is_sample
 from cirq_dct.signals.series import Contents, Series
 
 _SAMPLED_ROWS = 1000
-_MISTYPED_NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*\s?\S{0,2}|[Ol]?[.,]\d+")
+# A spoilt first sample must not pass for a header: 1..5, 1.5V, O.5, ~15, about 15, maybe 1.5.
+_MISTYPED_NUMBER = re.compile(
+    r"(?i)(\W{1,3}|(about|approx|around|ca|circa)\.? ?)?[-+]?[.,]*\d[\d.,]*(e[-+]?\d+)?\s?\S{0,2}"
+    r"|([ol]|\S+ [-+]?\d*)[.,]\d+"
+)
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
+_UNIT = re.compile(r"[pnuµμmkMG]?(V|A|W|s|Hz|Pa|m|g)")
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|mean|average)\W*")
 
 
@@ -46,10 +51,12 @@ def read_text(text: str, decimal: str | None) -> Contents:
             yield _series(index + 1, names, body, [index], parse)
 
     def across() -> list[Series]:
-        return [
-            _series(number, tuple(row.cells[: numeric[0]]), [row], _span(row, numeric[0]), parse)
-            for number, row in enumerate(body, 1)
-        ]
+        found = []
+        for number, row in enumerate(body, 1):
+            first = _row_start(row, numeric[0])
+            labels, span = tuple(row.cells[:first]), range(first, len(row.cells))
+            found.append(_series(number, labels, [row], span, parse))
+        return found
 
     is_doubtful = delimiter == "," and decimal is None
     hint = " If the commas are decimal marks, set the decimal option (--decimal ,)."
@@ -64,14 +71,28 @@ def _series(
     parse: Callable[[Sequence[Cell]], np.ndarray],
 ) -> Series:
     def read(part: slice) -> np.ndarray:
+        _check_units(rows[part], indices[-1] + 1)
         places = itertools.islice(itertools.product(rows, indices), part.start, part.stop)
         return parse([Cell(f"line {row.line}", row.cell(index)) for row, index in places])
 
     return Series(number, names, len(rows) * len(indices), read)
 
 
-def _span(row: Row, first: int) -> range:
-    return range(first, len(row.cells))
+def _check_units(rows: Sequence[Row], index: int) -> None:
+    """Refuse 1.5 V above 2.5 mV, whose numbers alone are not one signal."""
+    first_rows = {row.cell(index): row for row in reversed(rows)}
+    units = [_UNIT.fullmatch(text) for text in first_rows]
+    if len(units) > 1 and all(units) and len({unit[1] for unit in units if unit}) == 1:
+        line = sorted(row.line for row in first_rows.values())[1]
+        raise ValueError(f"line {line}: the unit changes. Convert all samples to one unit.")
+
+
+def _row_start(row: Row, first: int) -> int:
+    """Where a row's samples start: after its label, unless that is a spoilt or missing sample."""
+    if first == 0:
+        return 0
+    label = row.cell(first - 1)
+    return first - 1 if not label or (_is_mistyped(label) and not is_number(label)) else first
 
 
 def _numeric_columns(rows: Sequence[Row]) -> list[int]:
@@ -98,14 +119,16 @@ def _width(rows: Sequence[Row]) -> int:
 def _headers_and_body(rows: list[Row], numeric: list[int]) -> tuple[list[Row], list[Row]]:
     def starts_data(row: Row) -> bool:
         # "Rate,1000" above a table of numbers is a note, but ",5" lacks a sample.
-        lead = row.cell(numeric[0])
-        return is_sample(lead) or (not lead and any(is_number(row.cell(i)) for i in numeric))
+        lead, *rest = (row.cell(index) for index in numeric)
+        if lead == "-" and any(rest) and not any(map(is_sample, rest)):
+            return False  # A row of units, the first column having none.
+        return is_sample(lead) or (not lead and any(map(is_number, rest)))
 
-    start = next(index for index, row in enumerate(rows) if starts_data(row))
+    start = next((index for index, row in enumerate(rows) if starts_data(row)), 0)
     if _is_pandas_header(rows[start:]):
         start += 1
     headers = [row for row in rows[:start] if row.cell(numeric[-1]) and not _is_note(row, numeric)]
-    if headers and _is_mistyped(headers[-1].cell(numeric[0])):
+    while headers and _is_spoilt_row(headers, numeric):
         start = rows.index(headers.pop())
     if headers:
         # Below the header, a row that lacks its sample is still a row of the table.
@@ -116,6 +139,13 @@ def _headers_and_body(rows: list[Row], numeric: list[int]) -> tuple[list[Row], l
     if is_footer_apart and not _is_mistyped(body[end].cell(numeric[0])):
         body = body[:end]
     return headers, body
+
+
+def _is_spoilt_row(headers: Sequence[Row], numeric: list[int]) -> bool:
+    """Whether the last header is in truth a row of data whose first number is unreadable."""
+    lead, *rest = (headers[-1].cell(index) for index in numeric)
+    is_below_names = len(headers) > 1 and not is_number(headers[-2].cell(numeric[-1]))
+    return _is_mistyped(lead) or (is_below_names and any(map(is_number, rest)))
 
 
 def _is_note(row: Row, numeric: list[int]) -> bool:
