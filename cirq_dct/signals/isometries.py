@@ -10,7 +10,9 @@ import scipy.linalg
 
 from cirq_dct.signals.gate_lists import CZ, HADAMARD, Gates, Local, cnot
 
-_BLOCK_TOLERANCE = 1e-12
+# Cirq drops angles below the first; its blocks now and then miss by a little more.
+_ANGLE_TOLERANCE = 1e-12
+_BLOCK_TOLERANCE = 1e-11
 
 
 class PrecisionLost(ArithmeticError):
@@ -89,7 +91,7 @@ def _two_qubit_gates(unitary: np.ndarray, qubits: list[int]) -> tuple[Gates, np.
     pair = cirq.LineQubit.range(2)
     try:
         _, operations = cirq.two_qubit_matrix_to_diagonal_and_cz_operations(
-            pair[0], pair[1], unitary, atol=_BLOCK_TOLERANCE, clean_operations=False
+            pair[0], pair[1], unitary, atol=_ANGLE_TOLERANCE, clean_operations=False
         )
     except (ValueError, ArithmeticError, IndexError) as error:
         raise PrecisionLost from error

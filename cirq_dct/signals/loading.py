@@ -14,7 +14,7 @@ from cirq_dct.signals.isometries import PrecisionLost, isometry_gates
 
 MAX_LOADING_QUBITS = 14
 
-# Past this size, the Schmidt construction takes seconds to save under a tenth of the gates.
+# Past this size, the Schmidt construction takes seconds to save about a sixth of the gates.
 _MAX_SCHMIDT_QUBITS = 10
 
 

@@ -174,6 +174,6 @@ def _decoded(content: bytes, encoding: str | None) -> str:
     if re.search(r"[\0-\x08\x1f]", text):
         raise ValueError(
             "This is not text, JSON, .npy, WAV or an image. If it is text, set the encoding "
-            "option (--encoding)."
+            "option (--encoding). If it is raw binary, convert it with np.fromfile and np.save."
         )
     return text
