@@ -1,0 +1,146 @@
+"""The arguments and options that several commands share."""
+
+import functools
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from cirq_dct.cli.signal_source import Points, SignalSource
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class PointsType(click.ParamType):
+    name = "points"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Points:
+        side = r"\s*(?:2(?:\^|\*\*)(\d{1,2})|(\d{1,30}))\s*"
+        sides = [re.fullmatch(side, part) for part in re.split("[x×]", str(value).lower())]
+        if len(sides) > 2 or not all(sides):
+            self.fail(f"{value!r} is not a size such as 16, 2^20 or 8x8.", param, ctx)
+        first, *rest = (2 ** int(m[1]) if m[1] else int(m[2]) for m in sides if m)
+        return (first, rest[0]) if rest else first
+
+
+class _BoundType(click.ParamType):
+    name = "bound"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> float | str:
+        try:
+            return "auto" if str(value).lower() == "auto" else float(value)
+        except ValueError:
+            self.fail(f"{value!r} is neither a bound, such as 0.01, nor auto.", param, ctx)
+
+
+class Words(click.Choice):
+    """A choice that ignores case and takes - for _."""
+
+    def normalize_choice(self, choice: Any, ctx: click.Context | None) -> str:
+        return str(choice).lower().replace("_", "-")
+
+
+def _group(name: str, build: Callable[..., Any], **options: dict[str, Any]) -> Decorator:
+    """Options that reach a command as one argument, built from those that were given."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def grouped(**arguments: Any) -> Any:
+            values = {key: arguments.pop(key) for key in options}
+            given = {k: v for k, v in values.items() if v is not None and v is not False}
+            return command(**arguments, **{name: build(**given)})
+
+        result: Callable[..., Any] = grouped
+        for key, settings in reversed(options.items()):
+            result = click.option("--" + key.replace("_", "-"), **settings)(result)
+        return result
+
+    return decorate
+
+
+def _option(metavar: str, help: str, **settings: Any) -> dict[str, Any]:
+    return {"metavar": metavar, "help": help, **settings}
+
+
+kind_argument = click.argument("kind")
+
+points_option = click.option(
+    "--points",
+    type=PointsType(),
+    required=True,
+    metavar="N",
+    help="The size: 16, 2^20, or 8x8 for two dimensions.",
+)
+
+device_option = click.option(
+    "--device",
+    required=True,
+    metavar="NAME|FILE",
+    help="A name from `cirq-dct devices`, or a TOML profile.",
+)
+
+format_option = click.option(
+    "--format",
+    "output_format",
+    type=Words(["table", "json", "csv"]),
+    default="table",
+    help="What standard output holds.  [default: table]",
+)
+
+
+def signal_options(*, required: bool = True) -> Decorator:
+    """--signal, --points and how to read the file, as the argument `source`."""
+    return _group(
+        "source",
+        SignalSource,
+        signal=_option("FILE", "CSV, TSV, text, JSON, .npy, WAV or an image.", required=required),
+        points=_option(
+            "N", "The size: 16, or 8x8 for a block.  [default: the signal's]", type=PointsType()
+        ),
+        column=_option("NAME|NUMBER", "A column, WAV channel or JSON key, from 1."),
+        row=_option("NAME|NUMBER", "A row of samples, from 1."),
+        window=_option("START:LENGTH", "Take LENGTH samples, skipping START."),
+        pad={"is_flag": True, "help": "Fill up to a possible size with zeros."},
+        block=_option("ROW,COLUMN", "Which block of an image or matrix, from 0."),
+        channel=_option("NAME", "Of a colour image: luma, red, green or blue."),
+        decimal=_option("[.|,]", "The decimal mark, where it is ambiguous."),
+        encoding=_option("NAME", "The code page of text that is not Unicode."),
+    )
+
+
+compile_options = _group(
+    "compiling",
+    dict,
+    construction=_option("NAME", "paper, lean, fitted or mirrored.  [default: the best]"),
+    objective={
+        "type": Words(["fidelity", "two_qubit_gates"]),
+        "help": "What makes a circuit the best.  [default: fidelity]",
+    },
+    max_ancillas=_option("N", "Use at most so many extra qubits.", type=click.IntRange(min=0)),
+    approximation=_option(
+        "BOUND|auto",
+        "Drop small rotations within this error, or as far as that raises the fidelity.  "
+        "[default: exact]",
+        type=_BoundType(),
+    ),
+)
+"""The argument `compiling`: keyword arguments for `compile_for`."""
+
+engine_options = _group(
+    "simulating",
+    dict,
+    engine=_option("NAME", "density-matrix, trajectories or estimate.  [default: by size]"),
+    effort=_option("SECONDS", "Nominal time that one simulation may take.", type=float),
+    samples=_option("N", "How many samples an engine draws, if it samples.", type=int),
+    seed=_option("N", "For all that is random.", type=int),
+)
+"""The argument `simulating`: keyword arguments for the functions of `cirq_dct.simulation`."""
+
+noise_scale_option = click.option(
+    "--noise-scale",
+    type=float,
+    default=1.0,
+    metavar="FACTOR",
+    help="Multiply every error rate.  [default: 1]",
+)

@@ -1,0 +1,75 @@
+"""Handing the signal options to the reader that they are meant for."""
+
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from cirq_dct.transforms import Transform
+
+Points = int | tuple[int, int]
+
+
+@attrs.frozen(kw_only=True)
+class SignalSource:
+    """The signal options as they were typed."""
+
+    signal: str | None = None
+    points: Points | None = None
+    column: str | None = None
+    row: str | None = None
+    window: str | None = None
+    pad: bool = False
+    block: str | None = None
+    channel: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def read(self, kind: str) -> "tuple[Transform, np.ndarray]":
+        """The transform of --points, or else of the signal's length, and samples that fit it."""
+        from cirq_dct import signals
+
+        assert self.signal is not None
+        text: dict[str, Any] = {"decimal": self.decimal, "encoding": self.encoding}
+        # The file is read before Cirq is imported, so that a faulty one is refused at once.
+        if isinstance(self.points, tuple):
+            self._refuse("is for one dimension; use --block", "column", "row", "window")
+            block = signals.read_block(
+                self.signal,
+                self.points,
+                block=self.block,
+                pad=self.pad,
+                channel=self.channel,
+                **text,
+            )
+            return self.transform(kind), block
+
+        self._refuse("needs two sizes, as in --points 8x8", "block", "channel")
+        samples = signals.read_signal(
+            self.signal, column=self.column, row=self.row, window=self.window, **text
+        )
+        from cirq_dct.transforms import Transform, nearest_sizes
+
+        if self.points is None:
+            samples = signals.fit_length(samples, nearest_sizes(kind, len(samples)), pad=self.pad)
+            return Transform(kind, len(samples)), samples
+        transform = self.transform(kind)
+        return transform, signals.fit_length(samples, self.points, pad=self.pad)
+
+    def transform(self, kind: str) -> "Transform":
+        """The transform of --points."""
+        if self.points is None:
+            raise ValueError("Give the size, as in --points 8, or a --signal.")
+        if self.signal is None:
+            reading = attrs.fields_dict(SignalSource).keys() - {"points"}
+            self._refuse("says how to read a --signal, and none is given", *sorted(reading))
+        from cirq_dct.transforms import Transform
+
+        return Transform(kind, self.points)
+
+    def _refuse(self, reason: str, *options: str) -> None:
+        for option in options:
+            if getattr(self, option) not in (None, False):
+                raise ValueError(f"--{option} {reason}.")

@@ -1,0 +1,57 @@
+"""Numbers as a reader wants them."""
+
+import math
+
+MISSING = "–"
+
+_YEAR = 365.25 * 86400
+_TIME_UNITS = (
+    (_YEAR, "yr"),
+    (86400.0, "days"),
+    (3600.0, "h"),
+    (60.0, "min"),
+    (1.0, "s"),
+    (1e-3, "ms"),
+    (1e-6, "µs"),
+    (1e-9, "ns"),
+)
+
+
+def time_unit(seconds: float) -> tuple[float, str]:
+    """The length and the name of the unit that suits a time."""
+    return next((unit for unit in _TIME_UNITS if seconds >= 0.9995 * unit[0]), _TIME_UNITS[-1])
+
+
+def time_text(seconds: float | None) -> str:
+    """Such as "3.2 ms"."""
+    if seconds is None or not math.isfinite(seconds):
+        return MISSING
+    length, name = time_unit(seconds)
+    return (
+        f"{_short(seconds / length, 3 if seconds < 999 * _YEAR else 1)} {name}"
+        if seconds
+        else "0 s"
+    )
+
+
+def share_text(share: float | None) -> str:
+    """A probability or an error to three digits, however small."""
+    if share is None or math.isnan(share):
+        return MISSING
+    if 0.9995 <= share < 1:
+        return fidelity_text(share)
+    return _short(share, 3) if share >= 1e-3 else f"{share:.1e}" if share else "0"
+
+
+def fidelity_text(fidelity: float | None) -> str:
+    """Four decimals, or as many as keep a fidelity from reading as a perfect 1 or as 0."""
+    if fidelity is None or math.isnan(fidelity):
+        return MISSING
+    if 0 < fidelity < 5e-5:
+        return f"{fidelity:.0e}"
+    loss = 1 - fidelity
+    return f"{fidelity:.{math.ceil(-math.log10(loss)) if 1e-9 < loss < 1e-4 else 4}f}"
+
+
+def _short(value: float, digits: int) -> str:
+    return f"{value:.{digits}g}"
