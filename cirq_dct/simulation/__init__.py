@@ -1,0 +1,42 @@
+"""Noise, engines, fidelities, comparisons and sweeps. docs/noise.md defines the figures."""
+
+from cirq_dct.simulation.comparison import compare
+from cirq_dct.simulation.engines import ENGINES
+from cirq_dct.simulation.fidelity import process_fidelity, simulate
+from cirq_dct.simulation.measurement import hellinger_fidelity
+from cirq_dct.simulation.noise_model import ProfileNoiseModel, noisy_circuit
+from cirq_dct.simulation.results import (
+    Cost,
+    ErrorBudget,
+    ProcessResult,
+    RequiredError,
+    RunResult,
+    SimulationResult,
+    plain,
+)
+from cirq_dct.simulation.running import run
+from cirq_dct.simulation.sensitivity import omega_sweep, required_two_qubit_error
+from cirq_dct.simulation.sweep_file import load_sweep
+from cirq_dct.simulation.sweeps import sweep
+
+__all__ = [
+    "ENGINES",
+    "Cost",
+    "ErrorBudget",
+    "ProcessResult",
+    "ProfileNoiseModel",
+    "RequiredError",
+    "RunResult",
+    "SimulationResult",
+    "compare",
+    "hellinger_fidelity",
+    "load_sweep",
+    "noisy_circuit",
+    "omega_sweep",
+    "plain",
+    "process_fidelity",
+    "required_two_qubit_error",
+    "run",
+    "simulate",
+    "sweep",
+]

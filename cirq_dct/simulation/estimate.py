@@ -1,0 +1,71 @@
+"""The analytic engine, for any size: the chance that no error strikes a qubit that matters."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from cirq_dct.simulation.dephasing import added_variances
+from cirq_dct.simulation.experiment import Experiment
+from cirq_dct.simulation.steps import Depolarizing, Precession, Unitary
+
+
+@attrs.frozen
+class EstimateEngine:
+    """Takes an error to leave the register fully mixed, whatever the signal."""
+
+    experiment: Experiment
+    name = "estimate"
+    samples_per_round = 0
+
+    def memory(self) -> int:
+        return 8 * 8 * self.experiment.observation_size
+
+    def cost(self) -> float:
+        return 0.0
+
+    def rounds(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        experiment = self.experiment
+        unharmed = _probability_unharmed(experiment)
+        states, size = 2 ** len(experiment.outputs), experiment.ideal.size
+        if experiment.signal is None:
+            by_chance = np.array([[1 / (states * size), size / states]])
+            yield unharmed + (1 - unharmed) * by_chance
+            return
+        spectrum = experiment.ideal_spectrum
+        decoded = experiment.compiled.decode(np.arange(states))
+        shares = spectrum / np.maximum(np.bincount(decoded[decoded >= 0], minlength=size), 1)
+        right = unharmed * np.where(decoded >= 0, shares[decoded], 0.0)
+        wrong = (1 - unharmed) / states
+        clean = right * math.prod(zero for zero, _ in experiment.ancilla_readout)
+        clean += wrong * math.prod((zero + one) / 2 for zero, one in experiment.ancilla_readout)
+        yield np.concatenate([[unharmed + wrong], clean, right + wrong - clean])[np.newaxis]
+
+
+def _probability_unharmed(experiment: Experiment) -> float:
+    steps = experiment.steps
+    # Noise does not matter on an ancilla after its last entangler, nor decay on a qubit in |0>.
+    ancillas = set(experiment.ancillas)
+    last_use = dict.fromkeys(ancillas, -1)
+    for index, step in enumerate(steps):
+        if isinstance(step, Depolarizing | Unitary) and len(step.qubits) == 2:
+            last_use.update(dict.fromkeys(ancillas.intersection(step.qubits), index))
+    excited = set(experiment.inputs)
+    added = added_variances(steps)
+    variances: dict[int, float] = defaultdict(float)
+    probability = max(1 - experiment.compiled.error_bound**2 / 2, 0) ** 2
+    for index, step in enumerate(steps):
+        if step.source is None:
+            assert isinstance(step, Unitary)
+            if abs(step.matrix[0, 0]) < 1 - 1e-12 or abs(step.matrix[-1, -1]) < 1 - 1e-12:
+                excited.update(step.qubits)
+        elif index > last_use.get(step.qubits[0], index) or excited.isdisjoint(step.qubits):
+            continue
+        elif isinstance(step, Precession):
+            variances[step.qubits[0]] += added[index]
+        else:
+            probability *= step.process_fidelity()
+    # The Gaussian mean of exp(-θ²/4), the fidelity left by an error angle θ spread over many axes.
+    return probability / math.prod(math.sqrt(1 + max(v, 0) / 2) for v in variances.values())

@@ -1,0 +1,140 @@
+"""The fidelity of a compiled circuit: on all its inputs, or on one signal."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cirq_dct.compiler import Compiled
+from cirq_dct.simulation.budget import error_budget, photon_loss
+from cirq_dct.simulation.engines import DEFAULT_EFFORT, Answer, Method, solve
+from cirq_dct.simulation.experiment import FIDELITY, ON_POINTS, Experiment, Ideal
+from cirq_dct.simulation.measurement import Measurement
+from cirq_dct.simulation.results import ErrorBudget, ProcessResult, SimulationResult
+from cirq_dct.simulation.timeline import DeviceNoise
+
+
+def process_fidelity(
+    compiled: Compiled,
+    *,
+    noise_scale: float = 1.0,
+    engine: str = "auto",
+    effort: float = DEFAULT_EFFORT,
+    samples: int | None = None,
+    seed: int | None = None,
+    budget: bool = True,
+) -> ProcessResult:
+    """Process and average gate fidelity on the transform's points, with ancillas traced out.
+
+    Args:
+        compiled: The circuit. A symbolic ω takes its true value.
+        noise_scale: Multiplies every error rate.
+        engine: "density_matrix", "trajectories", "estimate", or "auto" for the first of these
+            that fits in memory and within `effort`.
+        effort: Nominal seconds of one core to spend. It is predicted from the circuit's size and
+            never timed, so it does not make results depend on the machine.
+        samples: At least how many samples to draw, where anything is sampled. By default, enough
+            for a standard error of 1% of the infidelity, as far as `effort` allows.
+        seed: For the sampling. By default 0, so that results repeat.
+        budget: Whether to work out the error budget, which takes a further run for each source.
+    """
+    method = Method(engine=engine, effort=effort, samples=samples, seed=seed)
+    compiled = coherent(compiled)
+    noise = DeviceNoise(compiled.profile, noise_scale)
+    return process_result(Experiment.of(compiled, noise), method, budget=budget)
+
+
+def simulate(
+    compiled: Compiled,
+    signal: ArrayLike,
+    *,
+    noise_scale: float = 1.0,
+    engine: str = "auto",
+    effort: float = DEFAULT_EFFORT,
+    samples: int | None = None,
+    seed: int | None = None,
+    budget: bool = True,
+) -> SimulationResult:
+    """The output register's state fidelity and spectrum for an exactly loaded signal.
+
+    The signal is normalised first. Loading and readout add no error here: `run` includes them.
+    The options are those of `process_fidelity`.
+    """
+    method = Method(engine=engine, effort=effort, samples=samples, seed=seed)
+    compiled = coherent(compiled)
+    noise = DeviceNoise(compiled.profile, noise_scale)
+    experiment = Experiment.of(compiled, noise, Ideal(compiled).unit_signal(signal))
+    answer = solve(experiment, method, fidelity_of)
+    fidelity, error = answer.evaluate(fidelity_of)
+    measurement = Measurement.perfect(compiled, experiment.ideal.size)
+    return SimulationResult(
+        state_fidelity=fidelity,
+        spectrum=measurement.spectrum(measurement.frequencies(answer.mean)),
+        ideal=experiment.ideal_spectrum,
+        budget=_budget(experiment, method, answer, "state_fidelity") if budget else None,
+        **provenance(experiment, method, answer, error),
+    )
+
+
+def process_result(experiment: Experiment, method: Method, *, budget: bool) -> ProcessResult:
+    answer = solve(experiment, method, fidelity_of)
+    fidelity, error = answer.evaluate(fidelity_of)
+    on_points = min(float(answer.mean[ON_POINTS]), 1.0)
+    return ProcessResult(
+        process_fidelity=fidelity,
+        average_gate_fidelity=fidelity + (on_points - fidelity) * (1 / (experiment.ideal.size + 1)),
+        budget=_budget(experiment, method, answer, "process_fidelity") if budget else None,
+        **provenance(experiment, method, answer, error),
+    )
+
+
+def fidelity_of(observation: np.ndarray) -> float:
+    return float(observation[FIDELITY])
+
+
+def coherent(compiled: Compiled, omega: float | None = None) -> Compiled:
+    """The circuit without symbols, if it is one that has a fidelity."""
+    if not isinstance(compiled, Compiled):
+        raise ValueError(f"Expected the result of compile_for, not a {type(compiled).__name__}.")
+    if compiled.measured_only:
+        raise ValueError(
+            "A measured-only circuit has no process or state fidelity. Use run for its spectrum, "
+            "or compile with measured_only=False."
+        )
+    return compiled.resolved(omega)
+
+
+def provenance(
+    experiment: Experiment, method: Method, answer: Answer, error: float
+) -> dict[str, Any]:
+    """The fields that all results share, but for the budget."""
+    compiled, scale = experiment.compiled, experiment.noise.scale
+    notes = [*compiled.profile.assumptions(len(compiled.qubits)), *experiment.warnings]
+    if compiled.error_bound:
+        bound = compiled.error_bound
+        notes.append(f"The circuit is approximate, with an error of at most {bound:.3g}.")
+    if scale != 1:
+        notes.append(f"Every error rate is multiplied by {scale:g}.")
+    if answer.engine == "estimate":
+        notes.append("The fidelity is an analytic estimate, not a simulation.")
+    return {
+        "device": compiled.profile.name,
+        "engine": answer.engine,
+        "standard_error": None if answer.engine == "estimate" else error,
+        "samples": answer.samples,
+        "seed": method.seed,
+        "noise_scale": scale,
+        "notes": tuple(notes),
+    }
+
+
+def _budget(experiment: Experiment, method: Method, answer: Answer, metric: str) -> ErrorBudget:
+    return error_budget(
+        experiment,
+        attrs.evolve(method, engine=answer.engine),
+        metric=metric,
+        fidelity=answer.evaluate(fidelity_of)[0],
+        statistic_for=lambda source: fidelity_of,
+        photon_loss=photon_loss(experiment.compiled, experiment.compiled.schedule),
+    )

@@ -1,0 +1,82 @@
+"""Gates and their noise fused into superoperators that Cirq's simulator applies in one pass."""
+
+import math
+from collections.abc import Sequence
+
+import cirq
+import numpy as np
+
+from cirq_dct.simulation.steps import Block, Precession
+
+_IDENTITY = np.eye(4, dtype=complex)
+
+
+class FusedChannel(cirq.Gate):
+    """A channel on one or two qubits, given by its superoperator (see `steps`)."""
+
+    def __init__(self, superoperator: np.ndarray) -> None:
+        self._superoperator = superoperator
+        self._shape = (2,) if len(superoperator) == 4 else (2, 2)
+
+    def _qid_shape_(self) -> tuple[int, ...]:
+        return self._shape
+
+    def _is_parameterized_(self) -> bool:
+        return False
+
+    def _apply_channel_(self, args: cirq.ApplyChannelArgs) -> np.ndarray:
+        pairs = zip(args.left_axes, args.right_axes, strict=True)
+        axes = [axis for pair in pairs for axis in pair]
+        return _apply_in_place(self._superoperator, args.target_tensor, axes, args.out_buffer)
+
+
+def fuse(block: Block, detunings: np.ndarray) -> np.ndarray:
+    """The block's superoperator for each row of detunings."""
+    total = None
+    waiting = dict.fromkeys(block.qubits, _IDENTITY)
+    for step in block.steps:
+        qubit = step.qubits[0]
+        if isinstance(step, Precession):
+            factors = np.ones((len(detunings), 4, 1), complex)
+            factors[:, 2, 0] = step.phases(detunings)
+            factors[:, 1] = factors[:, 2].conj()
+            waiting[qubit] = factors * waiting[qubit]
+        elif len(step.qubits) == 1:
+            waiting[qubit] = step.superoperator() @ waiting[qubit]
+        else:
+            matrix = step.superoperator()
+            if qubit != block.qubits[0]:
+                matrix = matrix.reshape(4, 4, 4, 4).transpose(1, 0, 3, 2).reshape(16, 16)
+            if any(factor is not _IDENTITY for factor in waiting.values()):
+                matrix = matrix @ _kron(*waiting.values())
+                waiting = dict.fromkeys(block.qubits, _IDENTITY)
+            total = matrix if total is None else matrix @ total
+    total = waiting[block.qubits[0]] if total is None else _kron(*waiting.values()) @ total
+    return np.broadcast_to(total, (len(detunings), *total.shape[-2:]))
+
+
+def _kron(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    product = first[..., :, None, :, None] * second[..., None, :, None, :]
+    return product.reshape(*product.shape[:-4], 16, 16)
+
+
+def _apply_in_place(
+    matrix: np.ndarray, tensor: np.ndarray, axes: Sequence[int], buffer: np.ndarray
+) -> np.ndarray:
+    """Multiply the axes by the matrix. The result is a view of the tensor's own memory.
+
+    The axes are moved to the front of memory and left there: that saves the copy back, and keeps
+    long unused axes at the back, where they make the next copy's inner loop long.
+    """
+    strides = tensor.strides
+    layout = sorted(range(tensor.ndim), key=strides.__getitem__, reverse=True)
+    new_layout = [*axes, *(axis for axis in layout if axis not in axes)]
+    source = tensor.transpose(new_layout)
+    gathered = buffer.ravel(order="K").reshape(source.shape)
+    np.copyto(gathered, source)
+    memory = tensor.ravel(order="K")
+    rest = math.prod(source.shape[len(axes) :])
+    np.matmul(matrix, gathered.reshape(-1, rest), out=memory.reshape(-1, rest))
+    return memory.reshape(source.shape).transpose(
+        sorted(range(tensor.ndim), key=new_layout.__getitem__)
+    )

@@ -1,0 +1,163 @@
+"""A whole run on a device: load a signal with gates, transform it, and measure."""
+
+import math
+import numbers
+import secrets
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cirq_dct.compiler import Compiled, Schedule, compile_for_measurement, schedule
+from cirq_dct.devices import DeviceLike
+from cirq_dct.simulation.budget import error_budget, photon_loss
+from cirq_dct.simulation.engines import (
+    DEFAULT_EFFORT,
+    Method,
+    Statistic,
+    checked_count,
+    choose_engine,
+    solve,
+)
+from cirq_dct.simulation.experiment import Experiment, Ideal
+from cirq_dct.simulation.fidelity import fidelity_of, provenance
+from cirq_dct.simulation.measurement import Measurement, hellinger_fidelity, sample
+from cirq_dct.simulation.results import Cost, RunResult
+from cirq_dct.simulation.timeline import READOUT, DeviceNoise
+from cirq_dct.transforms import Transform
+
+
+def run(
+    transform: Transform | Compiled,
+    signal: ArrayLike,
+    device: DeviceLike | None = None,
+    *,
+    shots: int | None = None,
+    confidence: float = 0.95,
+    mitigate_readout: bool = False,
+    post_select: bool = False,
+    noise_scale: float = 1.0,
+    engine: str = "auto",
+    effort: float = DEFAULT_EFFORT,
+    samples: int | None = None,
+    seed: int | None = None,
+    budget: bool = True,
+    **compile_options: Any,
+) -> RunResult:
+    """The spectrum that a device would measure, with noisy loading, transform and readout.
+
+    Args:
+        transform: A transform, which `compile_for_measurement` compiles for `device` with the
+            `compile_options`; or a circuit that is already compiled.
+        signal: Real or complex values, of any magnitude.
+        shots: How many shots to draw. By default the exact probabilities are returned.
+        confidence: The level of the intervals that come with shots.
+        mitigate_readout: Whether to undo each output qubit's known readout error.
+        post_select: Whether to discard shots with an impossible outcome or an ancilla that reads 1.
+        seed: For the shots and the engine. With shots and no seed, one is drawn and reported.
+
+    The other options are those of `process_fidelity`.
+    """
+    if shots is not None:
+        shots = checked_count("shots", shots, 1, 1e15)
+        seed = secrets.randbits(32) if seed is None else seed
+    if not (isinstance(confidence, numbers.Real) and 0 < confidence < 1):
+        raise ValueError(f"confidence must lie between 0 and 1, such as 0.95, not {confidence!r}.")
+    method = Method(engine=engine, effort=effort, samples=samples, seed=seed)
+    compiled = _compiled(transform, device, compile_options).resolved()
+    noise = DeviceNoise(compiled.profile, noise_scale)
+    unit = Ideal(compiled).unit_signal(signal)
+    measurement = Measurement.noisy(
+        compiled, len(unit), noise, mitigate=mitigate_readout, post_select=post_select
+    )
+    # A long signal's loading circuit takes time to build, so a lack of memory is found first.
+    choose_engine(Experiment.of(compiled, noise, unit), method)
+    loading = schedule(compiled.loading(unit), compiled.profile)
+    experiment = Experiment.of(compiled, noise, unit, loading)
+    ideal = experiment.ideal_spectrum
+
+    def statistic_for(source: str) -> Statistic:
+        reader = measurement if source == READOUT else attrs.evolve(measurement, confusions=())
+        return lambda row: hellinger_fidelity(reader.spectrum(reader.frequencies(row)), ideal)
+
+    answer = solve(experiment, method, statistic_for(READOUT))
+    expected, error = answer.evaluate(statistic_for(READOUT))
+    frequencies = measurement.frequencies(answer.mean)
+    fidelity, hellinger_interval, spectrum_interval = expected, None, None
+    useful = measurement.kept(frequencies) if post_select else 1.0
+    if shots is not None:
+        rng = np.random.default_rng([method.seed, shots])
+        frequencies = sample(frequencies, shots, rng)
+        if post_select and not measurement.kept(frequencies):
+            raise ValueError(f"Post-selection kept none of the {shots} shots. Take more shots.")
+        fidelity = hellinger_fidelity(measurement.spectrum(frequencies), ideal)
+        hellinger_interval, spectrum_interval = measurement.intervals(
+            frequencies, ideal, shots, confidence, rng
+        )
+
+    profile, parts = compiled.profile, (loading, compiled.schedule)
+    gates = [timed.operation for part in parts for timed in part.operations]
+    success = profile.success_probability(gates, compiled.qubits)
+    attempt = profile.shot_time(sum(part.duration for part in parts), compiled.qubits)
+    return RunResult(
+        construction=compiled.construction,
+        measured_only=compiled.measured_only,
+        qubits=len(compiled.qubits),
+        hellinger_fidelity=fidelity,
+        uniform_fidelity=hellinger_fidelity(np.full(len(ideal), 1 / len(ideal)), ideal),
+        state_fidelity=None if compiled.measured_only else answer.evaluate(fidelity_of)[0],
+        spectrum=measurement.spectrum(frequencies),
+        ideal=ideal,
+        kept=measurement.kept(frequencies),
+        post_selected=post_select,
+        readout_mitigated=mitigate_readout,
+        shots=shots,
+        confidence=None if shots is None else confidence,
+        hellinger_interval=hellinger_interval,
+        spectrum_interval=spectrum_interval,
+        loading_cost=_cost(loading, compiled),
+        transform_cost=_cost(compiled.schedule, compiled),
+        success_probability=success,
+        time_per_useful_shot=time_per_success(attempt, success * useful),
+        budget=error_budget(
+            experiment,
+            attrs.evolve(method, engine=answer.engine),
+            metric="hellinger_fidelity",
+            fidelity=expected,
+            statistic_for=statistic_for,
+            photon_loss=photon_loss(compiled, *parts),
+        )
+        if budget
+        else None,
+        **provenance(experiment, method, answer, error),
+    )
+
+
+def time_per_success(attempt_time: float, probability: float) -> float:
+    return attempt_time / probability if probability else math.inf
+
+
+def _compiled(
+    transform: Transform | Compiled, device: DeviceLike | None, options: dict[str, Any]
+) -> Compiled:
+    if isinstance(transform, Compiled):
+        if device is not None or options:
+            extra = "device" if device is not None else next(iter(options))
+            raise ValueError(f"The circuit is already compiled, so leave out {extra}.")
+        return transform
+    if device is None:
+        raise ValueError('Name a device to run on, as in run(transform, signal, "ionq-forte").')
+    return compile_for_measurement(transform, device, **options)
+
+
+def _cost(timing: Schedule, compiled: Compiled) -> Cost:
+    profile = compiled.profile
+    gates = [each.operation for each in timing.operations if not profile.is_virtual(each.operation)]
+    entanglers = sum(len(gate.qubits) == 2 for gate in gates)
+    return Cost(
+        two_qubit_gates=entanglers,
+        one_qubit_gates=len(gates) - entanglers,
+        duration=timing.duration,
+        success_probability=profile.success_probability(gates, ()),
+    )

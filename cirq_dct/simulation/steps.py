@@ -1,0 +1,196 @@
+"""The four things that can happen to qubits, in the forms that the engines and Cirq need.
+
+Qubits are positions in a register. A superoperator acts on a density matrix whose axes are
+interleaved: row and column of the first qubit, then row and column of the second.
+"""
+
+import cmath
+import functools
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+
+import attrs
+import cirq
+import numpy as np
+
+PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+
+
+@attrs.frozen(eq=False)
+class Unitary:
+    """A gate of the circuit (`source` is None) or a coherent error."""
+
+    qubits: tuple[int, ...]
+    gate: cirq.Gate
+    source: str | None = None
+    matrix: np.ndarray = attrs.field(
+        default=attrs.Factory(lambda self: _unitary(self.gate), takes_self=True)
+    )
+
+    def gates(self) -> list[cirq.Gate]:
+        return [self.gate]
+
+    def kraus(self) -> np.ndarray:
+        return self.matrix[np.newaxis]
+
+    def superoperator(self) -> np.ndarray:
+        rows, columns = (2, 1) * 2 * len(self.qubits), (1, 2) * 2 * len(self.qubits)
+        product = self.matrix.reshape(rows) * self.matrix.conj().reshape(columns)
+        return product.reshape(self.matrix.size, self.matrix.size)
+
+    def process_fidelity(self) -> float:
+        return float(abs(np.trace(self.matrix)) ** 2 / self.matrix.size)
+
+
+@attrs.frozen
+class Depolarizing:
+    """With the given probability, one of the Pauli errors on the qubits, all equally likely."""
+
+    qubits: tuple[int, ...]
+    probability: float
+    source: str
+
+    def gates(self) -> list[cirq.Gate]:
+        return [cirq.depolarize(self.probability, n_qubits=len(self.qubits))]
+
+    def kraus(self) -> np.ndarray:
+        paulis = _pauli_strings(len(self.qubits))
+        weights = np.full(len(paulis), self.probability / (len(paulis) - 1))
+        weights[0] = 1 - self.probability
+        return np.sqrt(weights)[:, None, None] * paulis
+
+    def superoperator(self) -> np.ndarray:
+        identity, to_mixed = _depolarizing_extremes(len(self.qubits))
+        mixed_share = self.probability / (1 - 1 / len(identity))
+        return (1 - mixed_share) * identity + mixed_share * to_mixed
+
+    def process_fidelity(self) -> float:
+        return 1 - self.probability
+
+
+@attrs.frozen
+class Relaxation:
+    """Decay of one qubit from |1> to |0>, and phase flips, each with its probability."""
+
+    qubits: tuple[int]
+    decay: float
+    phase_flip: float
+    source: str
+
+    def gates(self) -> list[cirq.Gate]:
+        gates: list[cirq.Gate] = [cirq.amplitude_damp(self.decay)] if self.decay else []
+        return [*gates, cirq.phase_flip(self.phase_flip)] if self.phase_flip else gates
+
+    def kraus(self) -> np.ndarray:
+        stay = math.sqrt(1 - self.decay)
+        keep, flip = math.sqrt(1 - self.phase_flip), math.sqrt(self.phase_flip)
+        return np.array(
+            [
+                [[keep, 0], [0, keep * stay]],
+                [[flip, 0], [0, -flip * stay]],
+                [[0, math.sqrt(self.decay)], [0, 0]],
+            ],
+            dtype=complex,
+        )
+
+    def superoperator(self) -> np.ndarray:
+        matrix = np.zeros((4, 4), dtype=complex)
+        matrix[0, 0], matrix[0, 3], matrix[3, 3] = 1, self.decay, 1 - self.decay
+        matrix[1, 1] = matrix[2, 2] = self.coherence()
+        return matrix
+
+    def process_fidelity(self) -> float:
+        return (2 - self.decay + 2 * self.coherence()) / 4
+
+    def coherence(self) -> float:
+        """The factor by which the off-diagonal elements shrink."""
+        return math.sqrt(1 - self.decay) * (1 - 2 * self.phase_flip)
+
+
+@attrs.frozen
+class Precession:
+    """A Z rotation by `angle` radians times the qubit's detuning, a standard normal number.
+
+    The detuning is the same for all steps of one run, so this is not a channel by itself.
+    """
+
+    qubits: tuple[int]
+    angle: float
+    source: str
+
+    def phases(self, detunings: np.ndarray) -> np.ndarray:
+        """The phase factor of |1> in each run, from detunings of shape (runs, qubits)."""
+        return np.exp(1j * self.angle * detunings[:, self.qubits[0]])
+
+    def coherence(self) -> float:
+        """The factor by which this step alone shrinks the off-diagonal elements, on average."""
+        return math.exp(-(self.angle**2) / 2)
+
+
+Step = Unitary | Depolarizing | Relaxation | Precession
+
+
+@attrs.frozen
+class Block:
+    """Consecutive steps on a few qubits, which an engine applies in one pass over the state."""
+
+    qubits: list[int]
+    steps: list[Step]
+
+
+def group_into_blocks(steps: Iterable[Step], width: int) -> list[Block]:
+    """Blocks of at most `width` qubits that, applied in order, do what the steps do."""
+    blocks: list[Block] = []
+    waiting: dict[int, list[Step]] = {}
+    latest: dict[int, int] = {}
+    for step in steps:
+        if len(step.qubits) == 1:
+            waiting.setdefault(step.qubits[0], []).append(step)
+            continue
+        index = max(latest.get(qubit, -1) for qubit in step.qubits)
+        if index < 0 or len({*blocks[index].qubits, *step.qubits}) > width:
+            index = len(blocks)
+            blocks.append(Block([], []))
+        block = blocks[index]
+        for qubit in step.qubits:
+            if qubit not in block.qubits:
+                block.qubits.append(qubit)
+            block.steps.extend(waiting.pop(qubit, ()))
+            latest[qubit] = index
+        block.steps.append(step)
+    for qubit, trailing in waiting.items():
+        if qubit in latest:
+            blocks[latest[qubit]].steps.extend(trailing)
+        else:
+            blocks.append(Block([qubit], trailing))
+    return blocks
+
+
+def has_precession(steps: Sequence[Step]) -> bool:
+    return any(isinstance(step, Precession) for step in steps)
+
+
+def _unitary(gate: cirq.Gate) -> np.ndarray:
+    """The matrix up to a global phase. cirq.unitary would dominate a small simulation."""
+    if isinstance(gate, cirq.ZPowGate):
+        return np.array([[1, 0], [0, cmath.exp(1j * math.pi * float(gate.exponent))]])
+    if isinstance(gate, cirq.PhasedXPowGate):
+        half_angle = math.pi * float(gate.exponent) / 2
+        cos, sin = math.cos(half_angle), -1j * math.sin(half_angle)
+        axis = cmath.exp(1j * math.pi * float(gate.phase_exponent))
+        return np.array([[cos, sin / axis], [sin * axis, cos]])
+    return cirq.unitary(gate)
+
+
+@functools.cache
+def _pauli_strings(num_qubits: int) -> np.ndarray:
+    strings = itertools.product(PAULIS, repeat=num_qubits)
+    return np.array([functools.reduce(np.kron, string) for string in strings])
+
+
+@functools.cache
+def _depolarizing_extremes(num_qubits: int) -> tuple[np.ndarray, np.ndarray]:
+    """The superoperators that change nothing and that give the fully mixed state."""
+    trace = functools.reduce(np.kron, [np.eye(2, dtype=complex).ravel()] * num_qubits)
+    return np.eye(len(trace), dtype=complex), np.outer(trace, trace) / 2**num_qubits
