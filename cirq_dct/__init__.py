@@ -1,1 +1,8 @@
-"""Discrete cosine and sine transforms as short Cirq circuits for real hardware."""
+"""Discrete cosine and sine transforms as short Cirq circuits for real hardware.
+
+Names load on first use, because importing Cirq takes seconds. `__init__.pyi` lists them.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

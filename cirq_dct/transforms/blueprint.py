@@ -1,0 +1,102 @@
+"""A transform as elementary gates, before any device is involved."""
+
+import cmath
+import math
+from collections.abc import Mapping, Sequence
+
+import attrs
+import cirq
+import sympy
+
+from cirq_dct.transforms.decoding import Decoder
+
+OMEGA = sympy.Symbol("w")
+"""The angle of ω = exp(2πi/4N) in half turns, so that `cirq.Z**(k * OMEGA)` is diag(1, ω^k)."""
+
+Qubits = tuple[cirq.LineQubit, ...]
+
+
+def omega_exponent(order: int) -> float:
+    """Return the true value of `OMEGA` for N = 2**order, which is 1/2N."""
+    return 2.0 ** -(order + 1)
+
+
+@attrs.frozen
+class Blueprint:
+    """One- and two-qubit gates that compute a transform.
+
+    Attributes:
+        operations: The gates, in the order that suits a router.
+        input_qubits: The data register before, most significant first. Others start in |0⟩.
+        output_qubits: The data register after. Others end in |0⟩.
+        omega: The true value of `OMEGA`.
+        global_phase: In half turns. Fitted circuits do not keep it.
+        decoders: For a circuit that is only right once measured, what turns an outcome into an
+            index, one for each axis.
+    """
+
+    operations: tuple[cirq.Operation, ...]
+    input_qubits: Qubits
+    output_qubits: Qubits
+    omega: float
+    global_phase: float = 0.0
+    decoders: tuple[Decoder, ...] = ()
+
+    @property
+    def qubits(self) -> Qubits:
+        """Every qubit in use, sorted."""
+        touched = {qubit.x for op in self.operations for qubit in op.qubits}  # type: ignore[attr-defined]
+        touched.update(qubit.x for qubit in self.input_qubits + self.output_qubits)
+        return tuple(cirq.LineQubit(x) for x in sorted(touched))
+
+    @property
+    def resolver(self) -> cirq.ParamResolver:
+        """Gives `OMEGA` its true value."""
+        return cirq.ParamResolver({OMEGA: self.omega})
+
+    @property
+    def circuit(self) -> cirq.Circuit:
+        """The gates and the global phase as a circuit."""
+        circuit = cirq.Circuit(self.operations)
+        if self.global_phase % 2:
+            circuit.append(cirq.global_phase_operation(cmath.exp(1j * math.pi * self.global_phase)))
+        return circuit
+
+    def inverse(self) -> "Blueprint":
+        return attrs.evolve(
+            self,
+            operations=inverse_of(self.operations),
+            input_qubits=self.output_qubits,
+            output_qubits=self.input_qubits,
+            global_phase=-self.global_phase,
+        )
+
+    def moved(self, places: Mapping[cirq.LineQubit, cirq.LineQubit]) -> "Blueprint":
+        """Return the same circuit on other qubits."""
+        return attrs.evolve(
+            self,
+            operations=tuple(op.transform_qubits(places.__getitem__) for op in self.operations),  # type: ignore[arg-type]
+            input_qubits=tuple(places[qubit] for qubit in self.input_qubits),
+            output_qubits=tuple(places[qubit] for qubit in self.output_qubits),
+        )
+
+    def in_place(self) -> "Blueprint":
+        """Return the circuit with swaps added that leave the result where the input was."""
+        holders, swaps = list(self.output_qubits), []
+        for index, home in enumerate(self.input_qubits):
+            holder = holders[index]
+            if holder != home:
+                swaps.append(cirq.SWAP(holder, home))
+                holders = [holder if qubit == home else qubit for qubit in holders]
+        return attrs.evolve(
+            self, operations=(*self.operations, *swaps), output_qubits=self.input_qubits
+        )
+
+
+def inverse_of(operations: Sequence[cirq.Operation]) -> tuple[cirq.Operation, ...]:
+    """Return the gates that undo `operations`; a self-inverse gate stays as it is."""
+    involutions = (cirq.X, cirq.Z, cirq.H, cirq.CZ, cirq.CNOT, cirq.SWAP)
+    return tuple(
+        op if any(op.gate is gate for gate in involutions) else cirq.inverse(op)
+        for op in reversed(operations)
+    )

@@ -1,0 +1,76 @@
+"""The quantum Fourier transform, with its bit reversal left as a relabelling."""
+
+import itertools
+from collections.abc import Sequence
+
+import cirq
+
+from cirq_dct.transforms.tape import Tape
+
+SQRT_X = cirq.X**0.5
+
+
+def twiddle(tape: Tape, distance: int) -> int:
+    """Return the power of ω in the controlled phase between bits this far apart."""
+    return 2 ** (tape.order + 1 - distance)
+
+
+def fourier(tape: Tape, bits: Sequence[int], sign: int, guard: int | None = None) -> list[int]:
+    """Apply the DFT whose exponent has this sign, and return the output register.
+
+    With a `guard` qubit in |0⟩, the state |0…0⟩ is left alone.
+    """
+    if tape.recipe.parities and guard is None:
+        return _fourier_by_parities(tape, bits, sign)
+    for top in reversed(range(len(bits))):
+        if guard is None:
+            tape.add(cirq.H, bits[top])
+        else:
+            controlled_hadamard(tape, guard, bits[top])
+        for low in range(top):
+            exponent = tape.exponent(sign * twiddle(tape, top - low))
+            tape.add(cirq.CZPowGate(exponent=exponent), bits[top], bits[low])
+    return list(reversed(bits))
+
+
+def controlled_hadamard(tape: Tape, control: int, target: int) -> None:
+    tape.add(cirq.Y**-0.25, target)
+    tape.add(cirq.CZ, control, target)
+    tape.add(cirq.Y**0.25, target)
+
+
+def parity_sweep(tape: Tape, qubits: Sequence[int], sign: int) -> list[int]:
+    """Turn each qubit by √X in order, and phase its parity with every later one.
+
+    Each qubit fans out to the later ones and is never taken back, so a pair costs one CNOT.
+    Afterwards each of the returned qubits holds the parity of its bit and the one before.
+    """
+    done, waiting = [], list(qubits)
+    while waiting:
+        tape.add(SQRT_X, waiting[0])
+        pivot, waiting = tape.fan_out(waiting[0], waiting[1:])
+        done.append(pivot)
+        for distance, qubit in enumerate(waiting, start=1):
+            tape.phase(qubit, -sign * twiddle(tape, distance) / 2)
+    return done
+
+
+def ladder(tape: Tape, qubits: Sequence[int]) -> None:
+    """Replace each qubit by its parity with all before it."""
+    for control, target in itertools.pairwise(qubits):
+        tape.add(cirq.CNOT, control, target)
+
+
+def _fourier_by_parities(tape: Tape, bits: Sequence[int], sign: int) -> list[int]:
+    # H is S·√X·S, and a·b = (a + b − a⊕b)/2. The one-qubit phases go to the two ends.
+    def end_phases(qubits: Sequence[int]) -> None:
+        for partners, qubit in enumerate(reversed(qubits)):
+            tape.add(cirq.S, qubit)
+            tape.phase(qubit, sign * sum(twiddle(tape, d + 1) for d in range(partners)) / 2)
+
+    end_phases(bits)
+    outputs = parity_sweep(tape, bits[::-1], sign)
+    ladder(tape, outputs)
+    end_phases(outputs)
+    tape.global_phase -= len(bits) / 4
+    return outputs

@@ -1,0 +1,179 @@
+"""What to compute: a kind and a size."""
+
+import functools
+import math
+import numbers
+import operator
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+import numpy.typing as npt
+import scipy.fft
+
+from cirq_dct.transforms import constructions
+from cirq_dct.transforms.blueprint import Blueprint
+from cirq_dct.transforms.decoding import Decoder
+from cirq_dct.transforms.kinds import MAX_ORDER, order_of, parse_kind, register_size, title_of
+from cirq_dct.transforms.recipe import Construction, Recipe
+
+MAX_MATRIX_POINTS = 2**13 + 1
+Points = int | tuple[int, int]
+
+
+def _as_points(points: int | Sequence[int]) -> Points:
+    sides = tuple(points) if isinstance(points, tuple | list) else (points,)
+    whole = all(isinstance(s, numbers.Integral) and not isinstance(s, bool) for s in sides)
+    if not whole or len(sides) not in (1, 2):
+        raise ValueError(f"points must be a whole number or a pair of them, not {points!r}.")
+    first, *rest = (operator.index(side) for side in sides)  # type: ignore[arg-type]
+    return (first, rest[0]) if rest else first
+
+
+@attrs.frozen(repr=False)
+class Transform:
+    """An orthonormal cosine, sine or Hartley transform, as `scipy.fft` defines it.
+
+    Attributes:
+        kind: "dct1" to "dct4", "dst1" to "dst4", or "dht". Spellings such as "DCT-II" work too.
+        points: N = 2**n, but N + 1 for DCT-I and N − 1 for DST-I. A pair (rows, columns) gives
+            the separable transform of a block, with the row in the high bits.
+    """
+
+    kind: str = attrs.field(converter=parse_kind)
+    points: Points = attrs.field(converter=_as_points)
+
+    def __attrs_post_init__(self) -> None:
+        if sum(self.orders) > MAX_ORDER:
+            raise ValueError(f"{self.size} points are past the limit of about 2**{MAX_ORDER}.")
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of points along each axis."""
+        return self.points if isinstance(self.points, tuple) else (self.points,)
+
+    @property
+    def size(self) -> int:
+        """The number of points in all."""
+        return math.prod(self.shape)
+
+    @property
+    def orders(self) -> tuple[int, ...]:
+        """n for each axis, where N = 2**n."""
+        return tuple(order_of(self.kind, side) for side in self.shape)
+
+    @property
+    def num_qubits(self) -> int:
+        """The size of the data register."""
+        return sum(register_size(self.kind, order) for order in self.orders)
+
+    @property
+    def decoders(self) -> tuple[Decoder, ...]:
+        """What reads a coefficient's index off the data register, for each axis."""
+        return tuple(
+            Decoder.direct(register_size(self.kind, order), side, first=int(self.kind == "dst1"))
+            for order, side in zip(self.orders, self.shape, strict=True)
+        )
+
+    @property
+    def indices(self) -> Sequence[int]:
+        """The basis states of the data register that hold the points, in row-major order."""
+        *rows, columns = (range(axis.first, axis.first + axis.size) for axis in self.decoders)
+        if not rows:
+            return columns
+        stride = 2 ** register_size(self.kind, self.orders[1])
+        if len(columns) == stride:
+            return range(self.size)
+        return [row * stride + column for row in rows[0] for column in columns]
+
+    def matrix(self) -> np.ndarray:
+        """Return the reference matrix, from SciPy."""
+        if self.size > MAX_MATRIX_POINTS:
+            raise ValueError(
+                f"The matrix of {self.size} points is past the limit of {MAX_MATRIX_POINTS}. "
+                "Use apply, which needs none."
+            )
+        return functools.reduce(np.kron, (self.along(np.eye(side), 0) for side in self.shape))
+
+    def apply(self, signal: npt.ArrayLike) -> np.ndarray:
+        """Return the signal's coefficients, computed classically, in the shape it was given."""
+        values = self._checked(signal)
+        axes = range(len(self.shape))
+        return functools.reduce(self.along, axes, values.reshape(self.shape)).reshape(values.shape)
+
+    def embed(self, signal: npt.ArrayLike) -> np.ndarray:
+        """Return the state of the data register that holds the signal, scaled to unit norm."""
+        values = self._checked(signal).ravel()
+        largest = max(np.abs(values.real).max(), np.abs(values.imag).max())
+        if largest == 0:
+            raise ValueError("The signal is all zeros, which no quantum state can hold.")
+        # Scaling first keeps the squares from overflowing or vanishing.
+        scaled = values.real / largest + 1j * (values.imag / largest)
+        state = np.zeros(2**self.num_qubits, complex)
+        state[self.indices] = scaled / np.linalg.norm(scaled)
+        return state if np.iscomplexobj(values) else state.real.copy()
+
+    def blueprint(
+        self, construction: Construction = "lean", *, symbolic: bool = False, ancillas: int = 0
+    ) -> Blueprint:
+        """Return the transform as elementary gates, global phase included, for no device.
+
+        Args:
+            construction: "lean" or "paper".
+            symbolic: Write powers of ω in terms of `OMEGA`.
+            ancillas: The most flag ancillas that the lean circuit may take to save gates.
+        """
+        if construction not in ("lean", "paper"):
+            raise ValueError(f'construction must be "lean" or "paper", not {construction!r}.')
+        recipe = Recipe(construction, ancillas if construction == "lean" else 0)
+        return self.build(recipe, symbolic=symbolic)
+
+    def build(
+        self,
+        recipe: Recipe,
+        *,
+        symbolic: bool = False,
+        measured_only: bool = False,
+        share_ancillas: bool = True,
+    ) -> Blueprint:
+        """Return the circuit that one of the compiler's recipes describes."""
+        first, *rest = (
+            constructions.build(
+                self.kind,
+                order,
+                recipe,
+                symbol_order=max(self.orders) if symbolic else None,
+                measured_only=measured_only,
+            )
+            for order in self.orders
+        )
+        if not rest:
+            return first
+        return constructions.side_by_side(first, rest[0], share_ancillas=share_ancillas)
+
+    def _checked(self, signal: npt.ArrayLike) -> np.ndarray:
+        values = np.asarray(signal)
+        if values.dtype.kind not in "biufc":
+            raise ValueError("The signal must be an array of numbers.")
+        if values.shape not in (self.shape, (self.size,)):
+            given = "×".join(map(str, values.shape)) or "no"
+            raise ValueError(f"The signal has {given} samples, but this is a {self}.")
+        if not np.isfinite(values).all():
+            raise ValueError("The signal holds NaN or infinity.")
+        return values.astype(complex if np.iscomplexobj(values) else float)
+
+    def along(self, values: np.ndarray, axis: int) -> np.ndarray:
+        """Return the one-dimensional transform of every line of `values` along an axis."""
+        if self.kind == "dht":
+            forward = scipy.fft.fft(values, axis=axis, norm="ortho")
+            backward = scipy.fft.ifft(values, axis=axis, norm="ortho")
+            mixed = ((1 + 1j) * forward + (1 - 1j) * backward) / 2
+            return mixed if np.iscomplexobj(values) else mixed.real
+        function = getattr(scipy.fft, self.kind[:3])
+        return function(values, type=int(self.kind[3]), axis=axis, norm="ortho")
+
+    def __str__(self) -> str:
+        return f"{'×'.join(map(str, self.shape))}-point {title_of(self.kind)}"
+
+    def __repr__(self) -> str:
+        return f"cirq_dct.Transform({self.kind!r}, points={self.points!r})"
