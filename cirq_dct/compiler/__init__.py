@@ -1,0 +1,16 @@
+"""Place, route, lower, schedule, choose the best candidate, and export."""
+
+from cirq_dct.compiler.compile import compile_for, compile_for_measurement
+from cirq_dct.compiler.compiled import Candidate, Compiled, load_compiled
+from cirq_dct.compiler.scheduling import Schedule, TimedOperation, schedule
+
+__all__ = [
+    "Candidate",
+    "Compiled",
+    "Schedule",
+    "TimedOperation",
+    "compile_for",
+    "compile_for_measurement",
+    "load_compiled",
+    "schedule",
+]

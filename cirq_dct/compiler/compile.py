@@ -1,0 +1,182 @@
+"""Compiling every candidate and keeping the best."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+import attrs
+import cirq
+
+from cirq_dct.compiler import approximation as approximate
+from cirq_dct.compiler import estimate
+from cirq_dct.compiler import steps as ir
+from cirq_dct.compiler.candidates import Design, Source, designs_for
+from cirq_dct.compiler.compiled import Candidate, Compiled
+from cirq_dct.compiler.lowering import lower
+from cirq_dct.compiler.mapping import Mapper, Placed
+from cirq_dct.compiler.options import Objective, Options
+from cirq_dct.compiler.scheduling import into_moments
+from cirq_dct.compiler.user_circuits import UserCircuit
+from cirq_dct.devices import DeviceLike, load_profile
+from cirq_dct.transforms import Transform
+from cirq_dct.transforms.recipe import Construction
+
+
+def compile_for(
+    transform: Transform | cirq.AbstractCircuit,
+    device: DeviceLike,
+    *,
+    objective: Objective = "fidelity",
+    symbolic: bool = False,
+    construction: Construction | None = None,
+    max_ancillas: int | None = None,
+    measured_only: bool = False,
+    approximation: float | Literal["auto"] | None = None,
+) -> Compiled:
+    """Compile a transform, or a circuit with transform gates in it, for a device.
+
+    The same arguments always give the same circuit.
+
+    Args:
+        transform: A `Transform`, or a circuit of unitary gates and terminal measurements, whose
+            sorted qubits are then the data register.
+        device: A bundled profile's name, the path of a profile file, or a loaded profile.
+        objective: Keep the candidate with the best estimated "fidelity", or the one with the
+            fewest "two_qubit_gates".
+        symbolic: Keep the powers of ω as expressions in `OMEGA`.
+        construction: Try only "lean", "paper", "fitted" or "mirrored" circuits.
+        max_ancillas: The most qubits to use beyond the data register.
+        measured_only: Only the measured probabilities need be right, after `Compiled.decode`.
+        approximation: Drop the smallest rotations, within this bound on the distance from the
+            exact output state, or, with "auto", as far as that raises the estimated fidelity.
+
+    Raises:
+        ValueError: An option is wrong, or the transform does not fit the device or the options.
+    """
+    options = Options(
+        objective=objective,
+        symbolic=symbolic,
+        construction=construction,
+        max_ancillas=max_ancillas,
+        measured_only=measured_only,
+        approximation=approximation,
+    )
+    source = _source(transform, options)
+    mapper = Mapper(load_profile(device), by_fidelity=objective == "fidelity")
+    entries = [
+        entry
+        for design in designs_for(source, mapper.profile, options)
+        for entry in _compile_design(source, design, mapper, options)
+    ]
+    entries.sort(key=lambda entry: _rank(entry.candidate, objective))
+    candidates = tuple(entry.candidate for entry in entries)
+    return attrs.evolve(
+        entries[0].compiled, candidates=candidates, reason=_reason(candidates, objective)
+    )
+
+
+def compile_for_measurement(transform: Transform, device: DeviceLike, **options: Any) -> Compiled:
+    """Compile as `compile_for` does, but measured-only if that takes fewer two-qubit gates."""
+    if "measured_only" in options:
+        return compile_for(transform, device, **options)
+    measured = compile_for(transform, device, measured_only=True, **options)
+    if measured.construction == "mirrored" == options.get("construction"):
+        return measured
+    coherent = compile_for(transform, device, **options)
+    return measured if measured.two_qubit_gates < coherent.two_qubit_gates else coherent
+
+
+class _Entry(NamedTuple):
+    candidate: Candidate
+    compiled: Compiled
+
+
+def _source(transform: object, options: Options) -> Source:
+    if isinstance(transform, Transform):
+        return transform
+    if not isinstance(transform, cirq.AbstractCircuit):
+        raise TypeError(f"Expected a cirq_dct.Transform or a cirq.Circuit, not {transform!r}.")
+    if options.measured_only:
+        raise ValueError("measured_only needs a Transform, not a circuit.")
+    return UserCircuit.from_circuit(transform)
+
+
+def _compile_design(
+    source: Source, design: Design, mapper: Mapper, options: Options
+) -> Iterator[_Entry]:
+    blueprint, profile = design.blueprint, mapper.profile
+    index_of: dict[cirq.Qid, int] = {qubit: qubit.x for qubit in blueprint.qubits}
+    steps = ir.from_operations(blueprint.operations, index_of, blueprint.omega)
+    registers = ([q.x for q in blueprint.input_qubits], [q.x for q in blueprint.output_qubits])
+    for kept in _approximations(steps, mapper, len(index_of), options):
+        placed = mapper.map(Placed(kept.steps, *registers), ancillas_end_clean=not kept.error_bound)
+        qubits = mapper.in_use(placed)
+        outputs = tuple(map(cirq.LineQubit, placed.outputs))
+        compiled = Compiled(
+            circuit=into_moments(lower(placed.steps, profile, blueprint.omega), profile),
+            input_qubits=tuple(map(cirq.LineQubit, placed.inputs)),
+            output_qubits=outputs,
+            qubits=tuple(map(cirq.LineQubit, qubits)),
+            profile=profile,
+            transform=source if isinstance(source, Transform) else None,
+            construction=design.construction,
+            omega=blueprint.omega,
+            error_bound=kept.error_bound,
+            decoders=blueprint.decoders,
+            measurements=_measurements(source, outputs),
+        )
+        errors = estimate.expected_errors(
+            compiled.schedule, profile, compiled.input_qubits, outputs
+        )
+        if options.measured_only:
+            errors += sum(estimate.readout_errors(profile.qubit(q)) for q in placed.outputs)
+        if options.approximation == "auto":
+            errors += kept.infidelity
+        name = design.name + (f", within {kept.error_bound:.2g}" if kept.error_bound else "")
+        yield _Entry(Candidate(name, len(qubits), compiled.two_qubit_gates, errors), compiled)
+
+
+def _approximations(
+    steps: list[ir.Step], mapper: Mapper, size: int, options: Options
+) -> list[approximate.Approximation]:
+    if options.approximation is None:
+        return [approximate.Approximation(steps)]
+    if options.approximation != "auto":
+        return [approximate.within_bound(steps, options.approximation)]
+    profile = mapper.profile
+    gate = min(
+        (
+            estimate.entangler_errors(profile.pair(*edge), [profile.qubit(q) for q in edge])
+            for edge in mapper.graph(size).edges
+        ),
+        default=0.0,
+    )
+    # A coupling may cost several gates and their idling, once it is routed.
+    trials = (approximate.cheaper_than_noise(steps, gates * gate) for gates in (0, 1, 4, 16))
+    return list({len(trial.steps): trial for trial in trials}.values())
+
+
+def _measurements(source: Source, outputs: tuple[cirq.Qid, ...]) -> tuple[cirq.Operation, ...]:
+    if isinstance(source, Transform):
+        return ()
+    places = dict(zip(source.register, outputs, strict=True))
+    return tuple(op.transform_qubits(places) for op in source.measurements)
+
+
+def _rank(candidate: Candidate, objective: Objective) -> tuple[float, ...]:
+    # Rounding keeps the choice from hanging on the last digits.
+    errors = round(candidate.expected_errors, 10)
+    if objective == "fidelity":
+        return errors, candidate.two_qubit_gates, candidate.qubits
+    return candidate.two_qubit_gates, errors, candidate.qubits
+
+
+def _reason(candidates: tuple[Candidate, ...], objective: Objective) -> str:
+    best, *others = candidates
+    if not others:
+        return f"{best.name}: the only candidate."
+    second = others[0]
+    gates = f"{best.two_qubit_gates} against {second.two_qubit_gates}"
+    errors = f"{best.expected_errors:.3g} against {second.expected_errors:.3g}"
+    by_gates = objective == "two_qubit_gates" and best.two_qubit_gates < second.two_qubit_gates
+    merit = f"two-qubit gates, {gates}" if by_gates else f"expected errors, {errors}"
+    return f"{best.name}: of {len(candidates)} candidates the fewest {merit} for {second.name}."

@@ -1,0 +1,192 @@
+"""A circuit ready for a device."""
+
+import functools
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import cirq
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from cirq_dct._files import write_atomically
+from cirq_dct.compiler import qasm, scheduling, storage
+from cirq_dct.compiler.loading import compile_loading
+from cirq_dct.compiler.storage import Candidate
+from cirq_dct.devices import DeviceProfile
+from cirq_dct.signals import as_signal, normalized
+from cirq_dct.transforms import OMEGA, Transform, decoding
+from cirq_dct.transforms.blueprint import Qubits
+
+__all__ = ["Candidate", "Compiled", "load_compiled"]
+
+
+@attrs.frozen(slots=False, kw_only=True, repr=False)
+class Compiled:
+    """Native gates on a device's qubits, and where the data goes in and comes out.
+
+    Attributes:
+        circuit: The gates, with no measurements, right up to a global phase.
+        input_qubits: The data register before, most significant first. Others start in |0⟩.
+        output_qubits: The data register after. Others end in |0⟩. For a measured-only circuit,
+            the qubits to measure, which may be more.
+        qubits: All the qubits in use, sorted.
+        transform: What it computes, or None if it was compiled from a circuit.
+        construction: "lean", "paper", "fitted" or "mirrored".
+        omega: The true value of `OMEGA`.
+        error_bound: 0 if exact, or else the furthest that an output state can be from the truth.
+        decoders: Empty, unless the circuit is only right once measured.
+        measurements: A user's circuit's terminal measurements, moved to the output qubits.
+        candidates: Everything that was tried, best first.
+        reason: Why the winner won.
+    """
+
+    circuit: cirq.Circuit
+    input_qubits: Qubits
+    output_qubits: Qubits
+    qubits: Qubits
+    profile: DeviceProfile
+    transform: Transform | None
+    construction: str
+    omega: float
+    error_bound: float = 0.0
+    decoders: tuple[decoding.Decoder, ...] = ()
+    measurements: tuple[cirq.Operation, ...] = ()
+    candidates: tuple[Candidate, ...] = ()
+    reason: str = ""
+
+    @property
+    def measured_only(self) -> bool:
+        """Whether only the measured probabilities are right, after `decode`."""
+        return bool(self.decoders)
+
+    @property
+    def ancilla_qubits(self) -> Qubits:
+        """The qubits in use that must end in |0⟩."""
+        return tuple(qubit for qubit in self.qubits if qubit not in self.output_qubits)
+
+    @property
+    def resolver(self) -> cirq.ParamResolver:
+        """Gives `OMEGA` its true value."""
+        return cirq.ParamResolver({OMEGA: self.omega})
+
+    @functools.cached_property
+    def schedule(self) -> scheduling.Schedule:
+        """When each gate runs."""
+        return scheduling.schedule(self.circuit, self.profile)
+
+    @property
+    def two_qubit_gates(self) -> int:
+        return sum(len(op.qubits) == 2 for op in self.circuit.all_operations())
+
+    @property
+    def one_qubit_gates(self) -> int:
+        """The number of pulses; virtual Z rotations are free."""
+        operations = self.circuit.all_operations()
+        return sum(len(op.qubits) == 1 and not self.profile.is_virtual(op) for op in operations)
+
+    @property
+    def depth(self) -> int:
+        """The longest chain of gates that wait for each other, whether or not others run beside."""
+        return scheduling.depth(self.circuit, self.profile)
+
+    @property
+    def duration(self) -> float:
+        """In seconds, without preparation and readout."""
+        return self.schedule.duration
+
+    @property
+    def success_probability(self) -> float:
+        """The probability that no gate heralds failure and no photon is lost."""
+        return self.profile.success_probability(self.circuit.all_operations(), self.qubits)
+
+    def resolved(self, omega: float | None = None) -> "Compiled":
+        """Return the circuit with `OMEGA` set to its true value, or to another."""
+        if not cirq.is_parameterized(self.circuit):
+            return self
+        resolver = {OMEGA: self.omega if omega is None else omega}
+        return attrs.evolve(self, circuit=cirq.resolve_parameters(self.circuit, resolver))
+
+    def decode(self, outcomes: npt.ArrayLike) -> np.ndarray:
+        """Return the coefficient's index for each outcome, or -1 where it can only be an error.
+
+        An outcome is the big-endian integer read from `output_qubits`.
+        """
+        if self.transform is None:
+            return np.asarray(outcomes, dtype=np.int64)
+        return decoding.decode(self.decoders or self.transform.decoders, outcomes)
+
+    def loading(self, signal: npt.ArrayLike) -> cirq.Circuit:
+        """Return native gates that put the signal on `input_qubits`, starting from |0…0⟩."""
+        if self.transform is None:
+            amplitudes = normalized(as_signal(signal))
+        else:
+            amplitudes = self.transform.embed(signal)
+        return compile_loading(amplitudes, self.input_qubits, self.qubits, self.profile)
+
+    def to_qasm(self, version: int = 2) -> str:
+        """Return OpenQASM 2 or 3, with ω resolved and the layout in its opening comments."""
+        header = {"device": self.profile.name, **self._layout()}
+        if self.transform:
+            header = {"transform": attrs.asdict(self.transform), **header}
+        operations = [*self.resolved().circuit.all_operations(), *self.measurements]
+        return qasm.write(operations, self.qubits[-1].x + 1, header, version)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the stored format, as plain JSON values."""
+        return storage.encode(attrs.asdict(self, recurse=False))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Compiled":
+        return cls(**storage.decode(data))
+
+    def to_json(self) -> str:
+        """Return Cirq JSON, which plain `cirq.read_json` opens as a dict with a "circuit"."""
+        return json.dumps(self.to_dict(), indent=1)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write `to_json` to a file, which `load_compiled` opens."""
+        write_atomically(path, self.to_json() + "\n")
+
+    def _layout(self) -> dict[str, Any]:
+        layout: dict[str, Any] = {
+            "input qubits, most significant first": [qubit.x for qubit in self.input_qubits],
+            "output qubits, most significant first": [qubit.x for qubit in self.output_qubits],
+        }
+        if self.error_bound:
+            layout["approximate, with error bound"] = self.error_bound
+        if self.decoders:
+            layout["measured only, with decoders"] = [attrs.asdict(d) for d in self.decoders]
+        return layout
+
+    def _headline(self) -> str:
+        notes = ", measured only" * self.measured_only
+        notes += f", approximate within {self.error_bound:.2g}" * bool(self.error_bound)
+        return f"{self.transform or 'circuit'} on {self.profile.name}{notes}"
+
+    def __repr__(self) -> str:
+        return (
+            f"<Compiled {self._headline()}: {self.construction}, {len(self.qubits)} qubits, "
+            f"{self.two_qubit_gates} two-qubit gates>"
+        )
+
+    def _repr_html_(self) -> str:
+        rows = {
+            "chosen": self.reason,
+            "qubits": len(self.qubits),
+            "two-qubit gates": self.two_qubit_gates,
+            "one-qubit gates": self.one_qubit_gates,
+            "depth": self.depth,
+            "duration": f"{self.duration:.3g} s",
+            **self._layout(),
+        }
+        with pd.option_context("display.max_colwidth", None):
+            return pd.Series(rows).to_frame(self._headline()).to_html()
+
+
+def load_compiled(path: str | os.PathLike[str]) -> Compiled:
+    """Open a file that `Compiled.save` wrote. It holds its own copy of the profile."""
+    return Compiled(**storage.read(path))

@@ -1,0 +1,155 @@
+"""From couplings and one-qubit unitaries to a device's entanglers and pulses.
+
+Whatever commutes with the entangler is carried through it, so a qubit takes at most two pulses
+between entanglers, and at most one where pulses have any angle or the entangler is MS.
+"""
+
+import cmath
+import collections
+import math
+from collections.abc import Sequence
+
+import cirq
+import numpy as np
+
+from cirq_dct.compiler import steps as ir
+from cirq_dct.compiler.flips import choose_flips
+from cirq_dct.compiler.steps import Kind, Step
+from cirq_dct.devices import DeviceProfile
+
+_TOLERANCE = 1e-12
+Pulse = tuple[float, float]
+
+
+def lower(
+    steps: Sequence[Step], profile: DeviceProfile, omega: float = 0.0
+) -> list[cirq.Operation]:
+    """Return native operations for merged steps on the device's qubits."""
+    writer = _Writer(profile, omega)
+    flips = choose_flips(steps, signed=profile.entangler in ("zz", "ms"))
+    for index, step in enumerate(steps):
+        if step.kind is Kind.LOCAL:
+            writer.hold(step.qubits[0], step.value)
+            continue
+        flipped = [qubit for qubit in step.qubits if (index, qubit) in flips]
+        if len(flipped) == 1:
+            step = step._replace(value=-step.value, slope=-step.slope)
+        for qubit in flipped:
+            writer.hold(qubit, ir.PAULI_X)
+        if step.kind is Kind.PHASE:
+            writer.write_phase(step)
+        else:
+            writer.write_coupling(step)
+        for qubit in flipped:
+            writer.hold(qubit, ir.PAULI_X)
+    for qubit in sorted(writer.held):
+        writer.write_pulses(qubit)
+        writer.write_frame(qubit)
+    return writer.operations
+
+
+class _Writer:
+    """Collects native operations, holding back each qubit's one-qubit work until it is needed."""
+
+    def __init__(self, profile: DeviceProfile, omega: float) -> None:
+        self.profile, self.omega = profile, omega
+        self.operations: list[cirq.Operation] = []
+        self.held: dict[int, np.ndarray] = collections.defaultdict(lambda: ir.IDENTITY)
+
+    def hold(self, qubit: int, matrix: np.ndarray) -> None:
+        self.held[qubit] = matrix @ self.held[qubit]
+
+    def write(self, gate: cirq.Gate, *qubits: int) -> None:
+        self.operations.append(gate.on(*map(cirq.LineQubit, qubits)))
+
+    def write_pulses(self, qubit: int) -> None:
+        """Write what is held, but for a closing Z rotation."""
+        pulses, frame = _pulses(self.held[qubit], self.profile.rotations == "quarter_turns")
+        for exponent, axis in pulses:
+            self.write(cirq.PhasedXPowGate(exponent=exponent, phase_exponent=_tidy(axis)), qubit)
+        self.held[qubit] = ir.z_matrix(frame)
+
+    def write_frame(self, qubit: int) -> None:
+        matrix = self.held.pop(qubit)
+        if exponent := _tidy(cmath.phase(matrix[1, 1] / matrix[0, 0]) / math.pi):
+            self.write(cirq.ZPowGate(exponent=exponent), qubit)
+
+    def write_phase(self, step: Step) -> None:
+        self.write_pulses(step.qubits[0])
+        self.write(cirq.ZPowGate(exponent=step.exponent(self.omega)), *step.qubits)
+
+    def write_coupling(self, step: Step) -> None:
+        if self.profile.entangler in ("cz", "cphase"):
+            self._write_controlled_phase(step)
+            return
+        if step.is_full:
+            for qubit in step.qubits if step.value < 0 else ():
+                self.hold(qubit, ir.z_matrix(1))
+            step = step._replace(value=0.5)
+        if self.profile.entangler == "ms":
+            self._write_ms(step)
+            return
+        for qubit in step.qubits:
+            self.write_pulses(qubit)
+        self.write(cirq.ZZPowGate(exponent=step.exponent(self.omega)), *step.qubits)
+
+    def _write_controlled_phase(self, step: Step) -> None:
+        for qubit in step.qubits:
+            if step.slope:
+                self.write_phase(step._replace(kind=Kind.PHASE, qubits=(qubit,)))
+            else:
+                self.write_pulses(qubit)
+                self.hold(qubit, ir.z_matrix(step.value))
+        doubled = step._replace(value=-2 * step.value, slope=-2 * step.slope)
+        gate = cirq.CZ if step.is_full else cirq.CZPowGate(exponent=doubled.exponent(self.omega))
+        self.write(gate, *step.qubits)
+
+    def _write_ms(self, step: Step) -> None:
+        carried = {}
+        for qubit in step.qubits:
+            self.hold(qubit, ir.HADAMARD)
+            carried[qubit] = _x_turn_to_carry(self.held[qubit])
+            self.hold(qubit, carried[qubit].conj().T)
+            self.write_pulses(qubit)
+            self.write_frame(qubit)
+        self.write(cirq.XXPowGate(exponent=step.exponent(self.omega)), *step.qubits)
+        for qubit, turn in carried.items():
+            self.hold(qubit, ir.HADAMARD @ turn)
+
+
+def _x_turn_to_carry(matrix: np.ndarray) -> np.ndarray:
+    """Return the X rotation to split off so that at most a quarter-turn pulse is left."""
+    up, down = matrix[:, 0]
+    x_and_y, z = 2 * up.conjugate() * down, abs(up) ** 2 - abs(down) ** 2
+    # Bring the image of |0⟩ back to the pole if it can get there, or else to the equator.
+    angle = math.atan2(-x_and_y.imag, z) / math.pi + 0.5 * (abs(x_and_y.real) > _TOLERANCE)
+    return ir.HADAMARD @ ir.z_matrix(angle) @ ir.HADAMARD
+
+
+def _pulses(matrix: np.ndarray, quarter_turns: bool) -> tuple[list[Pulse], float]:
+    """Write a unitary as pulses (exponent, axis) and then a Z rotation, all in half turns."""
+    (a, b), (c, d) = matrix.tolist()
+    tilt = 2 * math.atan2(abs(c), abs(a)) / math.pi
+    if tilt < _TOLERANCE:
+        return [], cmath.phase(d / a) / math.pi
+    if tilt > 1 - _TOLERANCE:
+        return [(1.0, cmath.phase(c / b) / (2 * math.pi))], 0.0
+    # In SU(2), the unitary is Z**after · X**tilt · Z**before.
+    root = cmath.sqrt(a * d - b * c)
+    total, difference = cmath.phase(d / root) / math.pi, cmath.phase(1j * c / root) / math.pi
+    before, after = total - difference, total + difference
+    if abs(tilt - 0.5) < _TOLERANCE:
+        return [(0.5, -before)], before + after
+    if not quarter_turns:
+        return [(tilt, -before)], before + after
+    # X**tilt is Y**0.5 · Z**tilt · Y**-0.5.
+    return [(0.5, -0.5 - before), (0.5, 0.5 - before - tilt)], before + after + tilt
+
+
+def _tidy(exponent: float) -> float:
+    """Wrap into (−1, 1], and shed the rounding dust around a multiple of 1/1024."""
+    nearest = round(exponent * 1024) / 1024
+    if abs(exponent - nearest) < ir.NEGLIGIBLE:
+        exponent = nearest
+    wrapped = math.remainder(exponent, 2)
+    return 1.0 if wrapped == -1 else wrapped + 0.0

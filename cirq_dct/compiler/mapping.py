@@ -1,0 +1,131 @@
+"""Putting steps on a device: placing, routing and merging, with the device's figures in view."""
+
+import functools
+from collections.abc import Iterator, Sequence
+
+import attrs
+import networkx as nx
+
+from cirq_dct.compiler import estimate, placement, routing
+from cirq_dct.compiler import steps as ir
+from cirq_dct.compiler.merging import merge, without_swaps
+from cirq_dct.compiler.steps import Step
+from cirq_dct.devices import DeviceProfile
+
+# A device of any size offers a few more qubits than asked, so that a bad one can be left out.
+_SPARE_QUBITS = 2
+
+
+@attrs.frozen
+class Placed:
+    """Steps, with the qubits that hold the data before and after. All others are |0⟩ then."""
+
+    steps: Sequence[Step]
+    inputs: Sequence[int]
+    outputs: Sequence[int]
+
+    @property
+    def qubits(self) -> list[int]:
+        touched = {qubit for step in self.steps for qubit in step.qubits}
+        return sorted(touched.union(self.inputs, self.outputs))
+
+    def moved(self, places: dict[int, int]) -> "Placed":
+        return Placed(
+            ir.relabelled(self.steps, places),
+            [places[qubit] for qubit in self.inputs],
+            [places[qubit] for qubit in self.outputs],
+        )
+
+
+class Mapper:
+    """Maps circuits onto one device. With `by_fidelity`, it steers round the worse couplings."""
+
+    def __init__(self, profile: DeviceProfile, *, by_fidelity: bool = True) -> None:
+        self.profile, self.by_fidelity = profile, by_fidelity
+        self.graph = functools.cache(self._weighted_graph)
+        self._router = functools.cache(
+            lambda size: routing.Router(self.graph(size), tunable=profile.tunable)
+        )
+
+    def map(self, logical: Placed, *, ancillas_end_clean: bool = True) -> Placed:
+        """Return the circuit on coupled device qubits, with its runs of gates merged."""
+        logical = logical.moved({qubit: index for index, qubit in enumerate(logical.qubits)})
+        options = (self._merged(option) for option in self._layouts(logical, ancillas_end_clean))
+        shortest = min(options, key=lambda option: sum(len(s.qubits) == 2 for s in option.steps))
+        return self._on_best_qubits(shortest)
+
+    def in_use(self, placed: Placed) -> list[int]:
+        """Return the circuit's qubits, and any more that it takes to connect them."""
+        qubits = placed.qubits
+        graph = self.graph(max(qubits) + 1)
+        return sorted(placement.connected_closure(graph, set(qubits)))
+
+    def _layouts(self, logical: Placed, ancillas_end_clean: bool) -> Iterator[Placed]:
+        """Yield ways to run the circuit: as it was built if it fits, or else routed."""
+        size = len(logical.qubits)
+        for closing_only in (False, True):
+            steps, outputs = without_swaps(
+                logical.steps, logical.outputs, closing_only=closing_only
+            )
+            pattern = placement.interactions(steps, range(size))
+            if places := placement.embed(pattern, self.graph(size)):
+                yield Placed(steps, logical.inputs, outputs).moved(places)
+                return
+        steps, outputs = without_swaps(logical.steps, logical.outputs)
+        everything = set(range(size))
+        clean_after = everything - set(outputs) if ancillas_end_clean else set()
+        problem = routing.Problem(steps, size, everything - set(logical.inputs), clean_after)
+        for route in placement.place_and_route(problem, self._router(size)):
+            yield Placed(
+                routing.follow(problem, route),
+                [route.start[qubit] for qubit in logical.inputs],
+                [route.end[qubit] for qubit in outputs],
+            )
+
+    def _merged(self, placed: Placed) -> Placed:
+        return attrs.evolve(placed, steps=merge(placed.steps, tunable=self.profile.tunable))
+
+    def _on_best_qubits(self, placed: Placed) -> Placed:
+        """Move the finished circuit to wherever on the device it should suffer least."""
+        qubits = self.in_use(placed)
+        graph = self.graph(self.profile.max_qubits or max(qubits) + 1 + _SPARE_QUBITS)
+        pattern = placement.interactions(placed.steps, qubits)
+        gates = dict(pattern.degree(weight="gates"))
+        gate_time = max((self.profile.pair(*edge).gate_time for edge in pattern.edges), default=0)
+        duration = gate_time * pattern.size(weight="gates")
+
+        def errors(qubit: int, place: int) -> float:
+            figures = self.profile.qubit(place)
+            pulses = (gates[qubit] + 1) * estimate.pulse_errors(figures)
+            readout = (qubit in placed.outputs) * estimate.readout_errors(figures)
+            return pulses + readout + estimate.idle_errors(figures, duration)
+
+        costs = {qubit: {place: errors(qubit, place) for place in graph} for qubit in qubits}
+        least = {qubit: min(row.values()) for qubit, row in costs.items()}
+
+        def excess(qubit: int, place: int) -> float:
+            return costs[qubit][place] - least[qubit]
+
+        as_it_is = sum(excess(qubit, qubit) for qubit in qubits) + sum(
+            count * graph[a][b]["excess"] for a, b, count in pattern.edges(data="gates")
+        )
+        better = placement.embed(pattern, graph, excess, to_beat=as_it_is * (1 - 1e-9))
+        return placed.moved(better) if better else placed
+
+    def _weighted_graph(self, size: int) -> nx.Graph:
+        graph = self.profile.graph(size).copy()
+        errors = {
+            (a, b): estimate.entangler_errors(
+                self.profile.pair(a, b), [self.profile.qubit(a), self.profile.qubit(b)]
+            )
+            for a, b in graph.edges
+        }
+        least = min(errors.values(), default=0.0)
+        typical = sorted(errors.values())[len(errors) // 2] if errors else 0.0
+        for (a, b), error in errors.items():
+            graph[a][b]["excess"] = error - least
+            # The floor keeps a perfect coupling from looking free: gates take time too.
+            graph[a][b]["cost"] = (
+                0.2 + 0.8 * error / typical if self.by_fidelity and typical else 1.0
+            )
+        return graph

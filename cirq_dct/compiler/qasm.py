@@ -1,0 +1,88 @@
+"""OpenQASM 2 and 3, with one statement for each native gate.
+
+Cirq's exporter would expand a partial entangler into several CNOTs and lose the count.
+"""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import cirq
+
+_DEFINITIONS = {
+    "pulse": "gate pulse(theta, phi) a { rz(-phi) a; rx(theta) a; rz(phi) a; }",
+    "zz": "gate zz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }",
+    "xx": "gate xx(theta) a, b { cx a, b; rx(theta) a; cx a, b; }",
+}
+
+
+def write(
+    operations: Sequence[cirq.Operation], num_qubits: int, header: Mapping[str, Any], version: int
+) -> str:
+    """Return a program in which q[i] is the device's qubit i; `header` becomes comments."""
+    if str(version) not in ("2", "2.0", "3", "3.0"):
+        raise ValueError(f"The OpenQASM version must be 2 or 3, not {version!r}.")
+    modern = str(version).startswith("3")
+    gates = [_statement(op, modern) for op in operations if not cirq.is_measurement(op)]
+    names = {statement.partition("(")[0] for statement in gates}
+    lines = [
+        "OPENQASM 3.0;" if modern else "OPENQASM 2.0;",
+        f'include "{"stdgates" if modern else "qelib1"}.inc";',
+        *(_comment(f"{name}: ", value) for name, value in header.items()),
+        *(definition for name, definition in _DEFINITIONS.items() if name in names),
+        f"qubit[{num_qubits}] q;" if modern else f"qreg q[{num_qubits}];",
+        *gates,
+    ]
+    for index, op in enumerate(filter(cirq.is_measurement, operations)):
+        lines += _measurement(op, f"m{index}", modern)
+    return "\n".join(lines) + "\n"
+
+
+def _comment(label: str, value: Any) -> str:
+    # JSON escapes line breaks, so a name cannot leave its comment.
+    return f"// {label}{json.dumps(value)}"
+
+
+def _statement(op: cirq.Operation, modern: bool) -> str:
+    gate = op.gate
+    if isinstance(gate, cirq.PhasedXPowGate):
+        call = f"pulse({_radians(gate.exponent)}, {_radians(gate.phase_exponent)})"
+    elif gate == cirq.CZ:
+        call = "cz"
+    else:
+        names = {
+            cirq.XPowGate: "rx",
+            cirq.YPowGate: "ry",
+            cirq.ZPowGate: "rz",
+            cirq.ZZPowGate: "zz",
+            cirq.XXPowGate: "xx",
+            cirq.CZPowGate: "cp" if modern else "cu1",
+        }
+        name = next(name for family, name in names.items() if isinstance(gate, family))
+        call = f"{name}({_radians(gate.exponent)})"  # type: ignore[union-attr]
+    return f"{call} {', '.join(map(_qubit, op.qubits))};"
+
+
+def _measurement(op: cirq.Operation, register: str, modern: bool) -> Iterator[str]:
+    assert isinstance(op.gate, cirq.MeasurementGate)
+    size = len(op.qubits)
+    yield _comment(f"{register} has the key ", op.gate.key)
+    yield f"bit[{size}] {register};" if modern else f"creg {register}[{size}];"
+    for index, (qubit, invert) in enumerate(
+        zip(op.qubits, op.gate.full_invert_mask(), strict=True)
+    ):
+        source, target = _qubit(qubit), f"{register}[{index}]"
+        if invert:
+            yield f"x {source};"
+        yield f"{target} = measure {source};" if modern else f"measure {source} -> {target};"
+
+
+def _qubit(qubit: cirq.Qid) -> str:
+    assert isinstance(qubit, cirq.LineQubit)
+    return f"q[{qubit.x}]"
+
+
+def _radians(exponent: cirq.TParamVal) -> str:
+    # OpenQASM 2 wants a decimal point in every real.
+    return f"{float(exponent) * math.pi:#.17g}"

@@ -1,0 +1,94 @@
+"""The file format of a compiled circuit: Cirq JSON, with a version."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import cirq
+
+from cirq_dct.devices import DeviceProfile
+from cirq_dct.transforms import Transform
+from cirq_dct.transforms.decoding import Decoder
+
+FORMAT = "cirq-dct compiled circuit"
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 200 * 2**20
+
+_REGISTERS = ("input_qubits", "output_qubits", "qubits")
+_SCALARS = {"construction": str, "reason": str, "omega": float, "error_bound": float}
+
+
+@attrs.frozen
+class Candidate:
+    """A circuit that the compiler tried. `expected_errors` estimates −ln of its fidelity."""
+
+    name: str
+    qubits: int
+    two_qubit_gates: int
+    expected_errors: float
+
+
+def encode(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the fields of a `Compiled` as plain JSON values."""
+    transform = fields["transform"]
+    document = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "transform": transform and attrs.asdict(transform),
+        **{name: fields[name] for name in (*_SCALARS, *_REGISTERS)},
+        "decoders": [attrs.asdict(decoder) for decoder in fields["decoders"]],
+        "candidates": [attrs.asdict(candidate) for candidate in fields["candidates"]],
+        "profile": fields["profile"].to_dict(),
+        "circuit": fields["circuit"],
+        "measurements": fields["measurements"],
+    }
+    return json.loads(cirq.to_json(document, indent=None))
+
+
+def decode(document: object) -> dict[str, Any]:
+    """Return the fields of a `Compiled`, or raise ValueError."""
+    if not isinstance(document, Mapping) or document.get("format") != FORMAT:
+        raise ValueError("This is not a compiled circuit saved by cirq-dct.")
+    if (version := document.get("format_version")) != FORMAT_VERSION:
+        raise ValueError(
+            f"This compiled circuit has format version {version!r}, and this release reads "
+            f"version {FORMAT_VERSION}. Upgrade cirq-dct."
+        )
+
+    def cirq_object(name: str) -> Any:
+        return cirq.read_json(json_text=json.dumps(document[name]))
+
+    try:
+        fields = {
+            **{name: convert(document[name]) for name, convert in _SCALARS.items()},
+            **{name: tuple(cirq_object(name)) for name in (*_REGISTERS, "measurements")},
+            "transform": document["transform"] and Transform(**document["transform"]),
+            "decoders": tuple(Decoder(**decoder) for decoder in document["decoders"]),
+            "candidates": tuple(Candidate(**entry) for entry in document["candidates"]),
+            "profile": DeviceProfile.from_dict(document["profile"]),
+            "circuit": cirq_object("circuit"),
+        }
+        fields["profile"].validate_circuit(fields["circuit"])
+    except KeyError as error:
+        raise ValueError(f"This compiled circuit is damaged: it has no {error}.") from None
+    except (AttributeError, TypeError, ValueError) as error:
+        raise ValueError(f"This compiled circuit is damaged: {error}") from None
+    return fields
+
+
+def read(path: str | os.PathLike[str]) -> dict[str, Any]:
+    file = Path(path)
+    if file.stat().st_size > MAX_FILE_BYTES:
+        raise ValueError(f"{path} is past the limit of {MAX_FILE_BYTES // 2**20} MiB.")
+    try:
+        # Given bytes, json finds a byte-order mark or UTF-16 by itself.
+        document = json.loads(file.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is not JSON, so not a saved compiled circuit: {error}") from None
+    try:
+        return decode(document)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None

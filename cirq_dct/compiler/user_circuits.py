@@ -1,0 +1,91 @@
+"""A user's circuit as a blueprint, with each of our gates built by a recipe."""
+
+import itertools
+from collections.abc import Sequence
+
+import attrs
+import cirq
+
+from cirq_dct.transforms import Blueprint, TransformGate
+from cirq_dct.transforms.blueprint import omega_exponent
+from cirq_dct.transforms.recipe import Recipe
+
+
+@attrs.frozen
+class UserCircuit:
+    """A circuit broken down to `TransformGate`s and gates on one or two qubits.
+
+    Attributes:
+        register: Its qubits, sorted, which puts the most significant first.
+        measurements: Its terminal measurements, set aside.
+    """
+
+    operations: Sequence[cirq.Operation]
+    register: Sequence[cirq.Qid]
+    measurements: Sequence[cirq.Operation]
+
+    @classmethod
+    def from_circuit(cls, circuit: cirq.AbstractCircuit) -> "UserCircuit":
+        register = sorted(circuit.all_qubits())
+        if not register:
+            raise ValueError("The circuit is empty.")
+        if any(qubit.dimension != 2 for qubit in register):
+            raise ValueError("The circuit has qudits; only qubits can be compiled.")
+        if names := sorted(cirq.parameter_names(circuit)):
+            raise ValueError(
+                f"The circuit has the unresolved symbols {', '.join(names)}. "
+                "Call cirq.resolve_parameters first."
+            )
+        operations = cirq.decompose(circuit, keep=_is_kept, on_stuck_raise=_not_unitary)
+        if not cirq.Circuit(operations).are_all_measurements_terminal():
+            raise ValueError("The circuit measures a qubit and then uses it. Measure at the end.")
+        return cls(
+            [op.untagged for op in operations if not cirq.is_measurement(op)],
+            register,
+            [op for op in operations if cirq.is_measurement(op)],
+        )
+
+    @property
+    def num_qubits(self) -> int:
+        return len(self.register)
+
+    @property
+    def gates(self) -> list[TransformGate]:
+        return [op.gate for op in self.operations if isinstance(op.gate, TransformGate)]
+
+    def build(self, recipe: Recipe, *, symbolic: bool = False) -> Blueprint:
+        """Return the circuit in elementary gates. `OMEGA` is the ω of the largest transform."""
+        order = max((gate.order for gate in self.gates), default=1)
+        new = map(cirq.LineQubit, itertools.count())
+        places: dict[cirq.Qid, cirq.LineQubit] = {qubit: next(new) for qubit in self.register}
+        inputs = tuple(places.values())
+        clean: list[cirq.LineQubit] = []
+        operations: list[cirq.Operation] = []
+        for op in self.operations:
+            places.update((qubit, next(new)) for qubit in op.qubits if qubit not in places)
+            held = [places[qubit] for qubit in op.qubits]
+            if not isinstance(op.gate, TransformGate):
+                operations.append(op.with_qubits(*held))
+                continue
+            chosen = Recipe("paper") if op.gate.construction == "paper" else recipe
+            part = op.gate.build(chosen, order if symbolic else None)
+            moves = dict(zip(part.input_qubits, held, strict=True))
+            for qubit in part.qubits:
+                if qubit not in moves:
+                    moves[qubit] = clean.pop() if clean else next(new)
+            part = part.moved(moves)
+            operations += part.operations
+            places.update(zip(op.qubits, part.output_qubits, strict=True))
+            clean += [qubit for qubit in part.qubits if qubit not in part.output_qubits]
+        outputs = tuple(places[qubit] for qubit in self.register)
+        return Blueprint(tuple(operations), inputs, outputs, omega_exponent(order))
+
+
+def _is_kept(op: cirq.Operation) -> bool:
+    if isinstance(op.gate, TransformGate | cirq.MeasurementGate):
+        return True
+    return len(op.qubits) <= 2 and op.gate is not None and cirq.has_unitary(op)
+
+
+def _not_unitary(op: cirq.Operation) -> ValueError:
+    return ValueError(f"Cannot compile {op}: it does not decompose into unitary gates.")
