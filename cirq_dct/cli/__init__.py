@@ -1,7 +1,7 @@
 """The command line: arguments in, text out.
 
-Importing Cirq takes seconds, so these modules import the rest of the package only inside the
-bodies of their functions. That lets --help, --version and a usage error answer at once.
+Importing Cirq takes seconds, so these modules reach the rest of the package only from inside their
+functions. That lets --help, --version and a usage error answer at once.
 """
 
 from cirq_dct.cli.app import main

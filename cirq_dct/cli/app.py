@@ -9,7 +9,17 @@ from typing import Any
 
 import click
 
+from cirq_dct.cli.budget import budget
+from cirq_dct.cli.calibration import calibration
+from cirq_dct.cli.compare import compare
+from cirq_dct.cli.compile import compile_command
+from cirq_dct.cli.devices import devices
+from cirq_dct.cli.jobs import jobs
 from cirq_dct.cli.output import note, printable
+from cirq_dct.cli.run import run
+from cirq_dct.cli.submit import submit
+from cirq_dct.cli.sweep import sweep
+from cirq_dct.cli.verify import verify
 
 _INTERRUPTED = 130
 
@@ -68,6 +78,18 @@ Examples:
 def cli() -> None:
     """Cosine, sine and Hartley transforms as short quantum circuits, compiled for real hardware
     and simulated under its noise."""
+
+
+cli.add_command(devices)
+cli.add_command(compile_command)
+cli.add_command(run)
+cli.add_command(compare)
+cli.add_command(budget)
+cli.add_command(sweep)
+cli.add_command(verify)
+cli.add_command(submit)
+cli.add_command(jobs)
+cli.add_command(calibration)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,13 +1,17 @@
 """The arguments and options that several commands share."""
 
 import functools
+import os
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from cirq_dct.cli.signal_source import Points, SignalSource
+
+if TYPE_CHECKING:
+    from cirq_dct.devices import DeviceProfile
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -39,6 +43,37 @@ class Words(click.Choice):
 
     def normalize_choice(self, choice: Any, ctx: click.Context | None) -> str:
         return str(choice).lower().replace("_", "-")
+
+
+class ListOf(click.ParamType):
+    """Values with commas between them. `flattened` joins those of a repeated option."""
+
+    name = "list"
+
+    def __init__(self, item: click.ParamType) -> None:
+        self.item = item
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> list[Any]:
+        # A file's name may hold a comma.
+        parts = [value] if os.path.isfile(value) else [p.strip() for p in value.split(",")]
+        if not any(parts):
+            self.fail("The list is empty.", param, ctx)
+        return [self.item.convert(part, param, ctx) for part in parts if part]
+
+
+def flattened(ctx: click.Context, param: click.Parameter, lists: Any) -> list[Any]:
+    return [value for values in lists for value in values]
+
+
+def profiles_named(names: list[str]) -> "list[DeviceProfile]":
+    """The profiles of `devices_option`."""
+    from cirq_dct.devices import bundled_profiles, load_profile
+
+    return [
+        profile
+        for name in names or ["all"]
+        for profile in (bundled_profiles() if name.lower() == "all" else [load_profile(name)])
+    ]
 
 
 def _group(name: str, build: Callable[..., Any], **options: dict[str, Any]) -> Decorator:
@@ -80,6 +115,17 @@ device_option = click.option(
     help="A name from `cirq-dct devices`, or a TOML profile.",
 )
 
+devices_option = click.option(
+    "--device",
+    "--devices",
+    "devices",
+    type=ListOf(click.STRING),
+    multiple=True,
+    callback=flattened,
+    metavar="NAME|FILE",
+    help="Repeat it, or use commas. `all` stands for the bundled ones.  [default: all]",
+)
+
 format_option = click.option(
     "--format",
     "output_format",
@@ -89,12 +135,12 @@ format_option = click.option(
 )
 
 
-def signal_options(*, required: bool = True) -> Decorator:
+def signal_options() -> Decorator:
     """--signal, --points and how to read the file, as the argument `source`."""
     return _group(
         "source",
         SignalSource,
-        signal=_option("FILE", "CSV, TSV, text, JSON, .npy, WAV or an image.", required=required),
+        signal=_option("FILE", "CSV, TSV, text, JSON, .npy, WAV or an image.", required=True),
         points=_option(
             "N", "The size: 16, or 8x8 for a block.  [default: the signal's]", type=PointsType()
         ),
@@ -112,7 +158,9 @@ def signal_options(*, required: bool = True) -> Decorator:
 compile_options = _group(
     "compiling",
     dict,
-    construction=_option("NAME", "paper, lean, fitted or mirrored.  [default: the best]"),
+    construction=_option(
+        "NAME", "paper, lean, fitted or mirrored.  [default: the best]", type=str.lower
+    ),
     objective={
         "type": Words(["fidelity", "two_qubit_gates"]),
         "help": "What makes a circuit the best.  [default: fidelity]",

@@ -1,15 +1,22 @@
 """Results go to standard output in one format. Everything else goes to standard error."""
 
+import contextlib
 import csv
 import io
 import json
 import re
 import shutil
+import sys
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from cirq_dct.transforms import Transform
 
 Rows = Iterable[Mapping[str, Any]]
 
@@ -18,14 +25,35 @@ _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 _WIDEST = 110
 
 
-def emit(output_format: str, *, value: Any, rows: Rows, text: Iterable[str]) -> None:
-    """Print a result as --format asks: `value` as JSON, `rows` as CSV, or the blocks of `text`."""
+def emit(
+    output_format: str, *, value: Any, rows: Rows, text: Iterable[str], notes: Sequence[str] = ()
+) -> None:
+    """Print a result as --format asks: `value` as JSON, `rows` as CSV, or the blocks of `text`.
+
+    `notes` follow the text. CSV has no place for them, so there they go to standard error.
+    """
     if output_format == "json":
         click.echo(json.dumps(value, indent=2, allow_nan=False))
     elif output_format == "csv":
         click.echo(csv_text(rows), nl=False)
+        if notes:
+            note(bullets(notes))
     else:
-        click.echo(printable("\n\n".join(block for block in text if block)))
+        click.echo(printable("\n\n".join(filter(None, [*text, bullets(notes)]))))
+
+
+def emit_file(content: str) -> None:
+    """Print what is meant to be redirected into a file: UTF-8, whatever the terminal's encoding."""
+    click.echo(content.encode() if hasattr(sys.stdout, "buffer") else content, nl=False)
+
+
+def transform_fields(transform: "Transform") -> dict[str, Any]:
+    return {"kind": transform.kind, "points": transform.size, "shape": list(transform.shape)}
+
+
+def cell(value: Any) -> Any:
+    """A list as one cell of a table."""
+    return " ".join(map(str, value)) if isinstance(value, list) else value
 
 
 def note(text: str) -> None:
@@ -45,7 +73,7 @@ def csv_text(rows: Rows) -> str:
         names = list(dict.fromkeys(name for row in rows for name in row))
         writer = csv.DictWriter(text, names, lineterminator="\n")
         writer.writeheader()
-        writer.writerows({name: _inert(cell) for name, cell in row.items()} for row in rows)
+        writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
     return text.getvalue()
 
 
@@ -121,3 +149,25 @@ def paragraph(text: str, *, bullet: str = "") -> str:
 
 def bullets(sentences: Iterable[str]) -> str:
     return "\n".join(paragraph(sentence, bullet="- ") for sentence in sentences)
+
+
+def frame_table(frame: "pd.DataFrame", index_title: str) -> str:
+    """`table` for one of the tables in `cirq_dct.report`."""
+    return table([index_title, *frame.columns], frame.itertuples())
+
+
+def is_watched() -> bool:
+    """Whether standard error is a terminal, on which progress can be shown."""
+    return sys.stderr.isatty()
+
+
+@contextlib.contextmanager
+def working(activity: str) -> Iterator[None]:
+    """Show a spinner on standard error while the body runs."""
+    if not is_watched():
+        yield
+        return
+    import rich.console
+
+    with rich.console.Console(stderr=True).status(activity, spinner="line"):
+        yield

@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+import cirq_dct
+
 if TYPE_CHECKING:
     import numpy as np
 
@@ -16,7 +18,7 @@ Points = int | tuple[int, int]
 class SignalSource:
     """The signal options as they were typed."""
 
-    signal: str | None = None
+    signal: str
     points: Points | None = None
     column: str | None = None
     row: str | None = None
@@ -31,7 +33,6 @@ class SignalSource:
         """The transform of --points, or else of the signal's length, and samples that fit it."""
         from cirq_dct import signals
 
-        assert self.signal is not None
         text: dict[str, Any] = {"decimal": self.decimal, "encoding": self.encoding}
         # The file is read before Cirq is imported, so that a faulty one is refused at once.
         if isinstance(self.points, tuple):
@@ -44,30 +45,18 @@ class SignalSource:
                 channel=self.channel,
                 **text,
             )
-            return self.transform(kind), block
+            return cirq_dct.Transform(kind, self.points), block
 
         self._refuse("needs two sizes, as in --points 8x8", "block", "channel")
         samples = signals.read_signal(
             self.signal, column=self.column, row=self.row, window=self.window, **text
         )
-        from cirq_dct.transforms import Transform, nearest_sizes
-
         if self.points is None:
-            samples = signals.fit_length(samples, nearest_sizes(kind, len(samples)), pad=self.pad)
-            return Transform(kind, len(samples)), samples
-        transform = self.transform(kind)
+            sizes = cirq_dct.transforms.nearest_sizes(kind, len(samples))
+            samples = signals.fit_length(samples, sizes, pad=self.pad)
+            return cirq_dct.Transform(kind, len(samples)), samples
+        transform = cirq_dct.Transform(kind, self.points)
         return transform, signals.fit_length(samples, self.points, pad=self.pad)
-
-    def transform(self, kind: str) -> "Transform":
-        """The transform of --points."""
-        if self.points is None:
-            raise ValueError("Give the size, as in --points 8, or a --signal.")
-        if self.signal is None:
-            reading = attrs.fields_dict(SignalSource).keys() - {"points"}
-            self._refuse("says how to read a --signal, and none is given", *sorted(reading))
-        from cirq_dct.transforms import Transform
-
-        return Transform(kind, self.points)
 
     def _refuse(self, reason: str, *options: str) -> None:
         for option in options:

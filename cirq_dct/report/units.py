@@ -1,9 +1,15 @@
-"""Numbers as a reader wants them."""
+"""Numbers and names as a reader wants them."""
 
 import math
 
 MISSING = "–"
 
+_WORDS = {
+    "two_qubit_gates": "two-qubit gates",
+    "one_qubit_gates": "one-qubit gates",
+    "dephasing": "T2* dephasing",
+    "hellinger_fidelity": "Hellinger fidelity",
+}
 _YEAR = 365.25 * 86400
 _TIME_UNITS = (
     (_YEAR, "yr"),
@@ -51,6 +57,25 @@ def fidelity_text(fidelity: float | None) -> str:
         return f"{fidelity:.0e}"
     loss = 1 - fidelity
     return f"{fidelity:.{math.ceil(-math.log10(loss)) if 1e-9 < loss < 1e-4 else 4}f}"
+
+
+def error_text(standard_error: float | None) -> str:
+    """A standard error, which is 0 for an exact result and missing for an estimate."""
+    if standard_error is None or math.isnan(standard_error):
+        return MISSING
+    if standard_error == 0:
+        return "0"
+    return f"{standard_error:.0e}" if standard_error < 1e-4 else f"{standard_error:.4f}"
+
+
+def engine_text(engine: str, standard_error: float | None) -> str:
+    error = f", with a standard error of {error_text(standard_error)}" if standard_error else ""
+    return words_for(engine) + error
+
+
+def words_for(name: str) -> str:
+    """What an engine, a metric or a source of error is called in print."""
+    return _WORDS.get(name, name.replace("_", " "))
 
 
 def _short(value: float, digits: int) -> str:

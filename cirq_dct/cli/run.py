@@ -1,0 +1,175 @@
+"""`cirq-dct run`: the spectrum that a device would measure for a user's signal."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import cirq_dct
+from cirq_dct.cli import files, options, output
+from cirq_dct.cli.budget import losses_text
+from cirq_dct.cli.signal_source import SignalSource
+
+if TYPE_CHECKING:
+    from cirq_dct.simulation import RunResult
+    from cirq_dct.transforms import Transform
+
+_BAR_LENGTH = 24
+
+
+@click.command(
+    epilog="""\b
+Examples:
+  cirq-dct run dct2 --signal samples.csv --device ionq-forte
+  cirq-dct run dct4 --signal voice.wav --window 4000:16 --device cavity-qed
+  cirq-dct run dct2 --signal log.csv --column volts --pad --device mine.toml
+  cirq-dct run dct2 --signal photo.png --points 8x8 --block 3,5 \\
+      --device ionq-aria --shots 2000 --plot spectrum.png"""
+)
+@options.kind_argument
+@options.device_option
+@options.signal_options()
+@click.option("--shots", type=int, metavar="N", help="Draw shots.  [default: exact probabilities]")
+@click.option(
+    "--confidence", default=0.95, metavar="LEVEL", help="Of the shots' intervals.  [default: 0.95]"
+)
+@click.option("--post-select", is_flag=True, help="Discard the shots that show an error.")
+@click.option("--mitigate-readout", is_flag=True, help="Undo the known readout error.")
+@click.option(
+    "--measured-only/--no-measured-only",
+    default=None,
+    help="Leave the last steps to classical decoding.  [default: if shorter]",
+)
+@options.compile_options
+@options.noise_scale_option
+@options.engine_options
+@click.option("--budget", is_flag=True, help="Add the error budget.")
+@files.plot_option
+@files.picture_option("spectrum", "budget")
+@options.format_option
+def run(
+    kind: str,
+    device: str,
+    source: SignalSource,
+    measured_only: bool | None,
+    compiling: dict[str, Any],
+    simulating: dict[str, Any],
+    budget: bool,
+    plot_path: Path | None,
+    picture: str | None,
+    output_format: str,
+    **measuring: Any,
+) -> None:
+    """Load, transform and measure a signal under a device's noise.
+
+    KIND is dct1 to dct4, dst1 to dst4, or dht. The spectrum holds the squared coefficients of the
+    normalised signal: measuring gives no signs.
+    """
+    files.check_picture(picture, plot_path)
+    files.protect_inputs([plot_path], [source.signal, device])
+    if measured_only is not None:
+        compiling["measured_only"] = measured_only
+    with output.working("Simulating"):
+        transform, samples = source.read(kind)
+        result = cirq_dct.run(
+            transform,
+            samples,
+            device,
+            budget=budget or picture == "budget",
+            **measuring,
+            **simulating,
+            **compiling,
+        )
+    report = cirq_dct.report
+    draw: Any = report.plot_error_budget if picture == "budget" else report.plot_spectrum
+    title = f"{transform} on {result.device}"
+    files.write_plot(plot_path, lambda: draw(result), title=title)
+    value = output.transform_fields(transform) | result.to_dict()
+    output.emit(
+        output_format,
+        value=value,
+        rows=_rows(transform, value),
+        text=_text(title, transform, result, value),
+        notes=result.notes,
+    )
+
+
+def _rows(transform: "Transform", value: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    for index, (ideal, noisy) in enumerate(zip(value["ideal"], value["spectrum"], strict=True)):
+        row: dict[str, Any] = {"coefficient": index}
+        if len(transform.shape) == 2:
+            row["row"], row["column"] = divmod(index, transform.shape[1])
+        row |= {"ideal": ideal, "spectrum": noisy}
+        if value["spectrum_interval"]:
+            row["low"], row["high"] = value["spectrum_interval"][index]
+        yield row
+
+
+def _text(
+    title: str, transform: "Transform", result: "RunResult", value: dict[str, Any]
+) -> Iterator[str]:
+    yield title
+    yield _spectrum_text(list(_rows(transform, value)), result)
+    yield _figures_text(result)
+    yield _costs_text(result)
+    if result.budget:
+        yield losses_text(result.budget)
+
+
+def _spectrum_text(rows: list[dict[str, Any]], result: "RunResult") -> str:
+    intervals = [f"{100 * result.confidence:g}% interval"] if result.confidence else []
+    peak = result.spectrum.max() or 1
+    return output.table(
+        ["coefficient", "ideal", "noisy", *intervals, ""],
+        (
+            [
+                f"{row['row']},{row['column']}" if "row" in row else row["coefficient"],
+                f"{row['ideal']:.4f}",
+                f"{row['spectrum']:.4f}",
+                *(f"{row['low']:.4f} to {row['high']:.4f}" for _ in intervals),
+                "█" * round(_BAR_LENGTH * row["spectrum"] / peak),
+            ]
+            for row in rows
+        ),
+    )
+
+
+def _figures_text(result: "RunResult") -> str:
+    from cirq_dct.report.units import engine_text, fidelity_text, share_text, time_text
+
+    fidelity = fidelity_text(result.hellinger_fidelity)
+    if result.hellinger_interval:
+        fidelity += f" ({' to '.join(map(fidelity_text, result.hellinger_interval))})"
+    fate = "the others were discarded" if result.post_selected else "--post-select keeps only these"
+    state, success = result.state_fidelity, result.success_probability
+    circuit = result.construction + ", measured only" * result.measured_only
+    return output.facts(
+        {
+            "Hellinger fidelity": fidelity,
+            "uniform noise would score": fidelity_text(result.uniform_fidelity),
+            "state fidelity": None if state is None else fidelity_text(state),
+            "shots": result.shots and f"{result.shots}, with --seed {result.seed}",
+            "shots that show no error": (
+                f"{share_text(result.kept)}; {fate}" if result.kept < 1 - 1e-9 else None
+            ),
+            "readout error": "mitigated" if result.readout_mitigated else None,
+            "success probability": share_text(success) if success < 1 else None,
+            "time per useful shot": time_text(result.time_per_useful_shot),
+            "circuit": f"{circuit}, on {result.qubits} qubit{'s' * (result.qubits > 1)}",
+            "engine": engine_text(result.engine, result.standard_error),
+        }
+    )
+
+
+def _costs_text(result: "RunResult") -> str:
+    from cirq_dct.report.units import time_text
+
+    costs = {"loading": result.loading_cost, "transform": result.transform_cost}
+    return output.table(
+        ["cost of", "two-qubit gates", "one-qubit gates", "duration"],
+        [
+            (part, cost.two_qubit_gates, cost.one_qubit_gates, time_text(cost.duration))
+            for part, cost in costs.items()
+        ],
+    )

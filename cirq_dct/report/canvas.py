@@ -1,0 +1,63 @@
+"""What all plots share: colours, axes, and saving."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+
+from cirq_dct._files import write_atomically
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, PINK = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
+SKY, RED, INK, YELLOW = "#56b4e9", "#d55e00", "#333333", "#f0e442"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, YELLOW)
+GREY = "#b8bec6"
+
+_FORMATS_WITH_A_DATE = {"svg": "Date", "pdf": "CreationDate"}
+
+
+def prepared(ax: Axes | None, height: float = 4.0) -> Axes:
+    """The caller's axes or new ones, with the frame that all our plots have."""
+    if ax is None:
+        _, ax = plt.subplots(figsize=(8.0, min(height, 16.0)), layout="constrained")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def legend_beside(ax: Axes, handles: list[Any]) -> None:
+    """A legend that covers no data. Explicit labels keep a name that starts with "_"."""
+    labels = [handle.get_label() for handle in handles]
+    ax.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+
+
+def literal(text: object) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def rendered(ax: Axes, file_format: str) -> bytes:
+    """The figure's file. The same plot always gives the same bytes."""
+    figure, content = ax.get_figure(), io.BytesIO()
+    assert figure is not None
+    date = _FORMATS_WITH_A_DATE.get(file_format)
+    with matplotlib.rc_context({"svg.hashsalt": "cirq-dct"}):
+        figure.figure.savefig(
+            content,
+            format=file_format,
+            dpi=150,
+            bbox_inches="tight",
+            **({"metadata": {date: None}} if date else {}),
+        )
+    return content.getvalue()
+
+
+def save_plot(ax: Axes, path: str | os.PathLike[str]) -> None:
+    """Write the figure of `ax` in the format that the suffix names, whole or not at all."""
+    if not (suffix := Path(path).suffix):
+        raise ValueError(f"End {os.fspath(path)!r} in .png, .svg or .pdf to choose the format.")
+    write_atomically(path, rendered(ax, suffix[1:].lower()))

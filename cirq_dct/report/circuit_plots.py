@@ -1,0 +1,166 @@
+"""Pictures of a compiled circuit: where it sits on the device, and when its gates run."""
+
+import collections
+import math
+from typing import Any, cast
+
+import cirq
+import networkx as nx
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from cirq_dct.compiler import Compiled
+from cirq_dct.report import canvas
+from cirq_dct.report.canvas import legend_beside, literal, prepared
+from cirq_dct.report.units import time_text, time_unit
+
+_FILLS = {"input": "#cfe6f5", "ancilla": "#fbe3b0", "unused": "#f0f1f3"}
+_CHAIN_ROW = 6
+_MOST_LABELLED_QUBITS = 30
+_MOST_LABELLED_PAIRS = 28
+
+
+def plot_layout(compiled: Compiled, ax: Axes | None = None) -> Axes:
+    """The circuit on the coupling graph, with the number of entanglers on each coupling.
+
+    Each qubit shows what it holds before and after: xⱼ is the bit of weight 2ʲ in the sample's
+    index, kⱼ that of the outcome, and 0 an ancilla.
+    """
+    counts = collections.Counter(
+        tuple(sorted(_numbers(op))) for op in compiled.circuit.all_operations() if op.qubits[1:]
+    )
+    roles = _roles(compiled)
+    graph = _neighbourhood(compiled, set(roles))
+    places = _places(graph, compiled.profile.topology)
+    xs, ys = zip(*places.values(), strict=True)
+    is_flat = max(ys) == min(ys)
+    ax = prepared(ax, 2.0 if is_flat else 4.2 if len(graph) <= 12 else 6.0)
+
+    busiest = max(counts.values(), default=1)
+    for a, b in graph.edges:
+        count = counts[min(a, b), max(a, b)]
+        (x0, y0), (x1, y1) = places[a], places[b]
+        colour, width = (canvas.BLUE, 0.8 + 3.5 * count / busiest) if count else (canvas.GREY, 0.6)
+        ax.plot([x0, x1], [y0, y1], color=colour, lw=width, zorder=2 if count else 1)
+        if count and len(counts) <= _MOST_LABELLED_PAIRS:
+            # Diagonals of a circle cross at their middles, where labels would hide each other.
+            along = 0.4 if compiled.profile.topology == "all" and len(graph) > 3 else 0.5
+            middle = (x0 + along * (x1 - x0), y0 + along * (y1 - y0))
+            _box(ax, middle, str(count), "white", "none", size=8, pad=0.15)
+    inputs = {qubit.x for qubit in compiled.input_qubits}
+    used = set()
+    for node, place in places.items():
+        role = "input" if node in inputs else "ancilla" if node in roles else "unused"
+        detailed = node in roles and len(graph) <= _MOST_LABELLED_QUBITS
+        text = f"q{node}\n{roles[node]}" if detailed else f"q{node}"
+        edge = canvas.GREY if role == "unused" else canvas.INK
+        _box(ax, place, text, _FILLS[role], edge, size=9 if len(graph) <= 12 else 7, pad=0.35)
+        used.add(role)
+
+    ax.set(xlim=_padded(xs), ylim=_padded(ys), title=_title(compiled))
+    ax.set_axis_off()
+    handles: list[Any] = [
+        Patch(facecolor=fill, edgecolor=canvas.INK, label=role)
+        for role, fill in _FILLS.items()
+        if role in used
+    ]
+    legend_beside(ax, [*handles, Line2D([], [], color=canvas.BLUE, lw=3, label="entanglers")])
+    return ax
+
+
+def plot_schedule(compiled: Compiled, ax: Axes | None = None) -> Axes:
+    """When each qubit is busy and when it waits. Virtual Z rotations take no time."""
+    rows = {qubit.x: row for row, qubit in enumerate(compiled.qubits)}
+    ax = prepared(ax, 1.5 + 0.35 * len(rows))
+    unit, unit_name = time_unit(compiled.duration)
+    spans: dict[tuple[int, int], list[tuple[float, float]]] = collections.defaultdict(list)
+    links = []
+    for timed in compiled.schedule.operations:
+        lanes = [rows[number] for number in _numbers(timed.operation)]
+        if timed.duration:
+            for lane in lanes:
+                spans[lane, len(lanes)].append((timed.start / unit, timed.duration / unit))
+        if len(lanes) == 2:
+            links.append(((timed.start + timed.duration / 2) / unit, *lanes))
+
+    colours = {1: canvas.ORANGE, 2: canvas.BLUE}
+    # White edges part neighbouring gates, but would hide those of a long circuit.
+    edge = 0.4 if len(links) <= 60 else 0.0
+    for (lane, arity), extents in spans.items():
+        shortest = min(length for _, length in extents) * unit / compiled.duration
+        look: dict[str, Any] = {"edgecolor": "white", "lw": edge if shortest > 0.004 else 0.0}
+        ax.broken_barh(extents, (lane - 0.3, 0.6), facecolor=colours[arity], zorder=3, **look)
+    if links:
+        ax.vlines(*zip(*links, strict=True), color=canvas.BLUE, lw=0.7 if edge else 0.2, zorder=2)
+    labelled = list(rows.items())[:: math.ceil(len(rows) / 40)]
+    ax.set_yticks([row for _, row in labelled], [f"q{number}" for number, _ in labelled])
+    ax.xaxis.set_major_locator(MaxNLocator(8))
+    ax.grid(axis="y", color=canvas.GREY, lw=0.6)
+    ax.set(
+        xlim=(0, compiled.duration / unit or 1),
+        ylim=(len(rows) - 0.4, -0.6),
+        xlabel=f"time ({unit_name})",
+        title=f"{_title(compiled)}: {time_text(compiled.duration)}",
+    )
+    names = {2: "entangler", 1: "pulse"}
+    legend_beside(ax, [Patch(color=colours[arity], label=name) for arity, name in names.items()])
+    return ax
+
+
+def _title(compiled: Compiled) -> str:
+    return literal(f"{compiled.transform or 'Circuit'} on {compiled.profile.name}")
+
+
+def _numbers(operation: cirq.Operation) -> list[int]:
+    return [cast(cirq.LineQubit, qubit).x for qubit in operation.qubits]
+
+
+def _roles(compiled: Compiled) -> dict[int, str]:
+    before, after = (
+        {qubit: f"${letter}_{{{bit}}}$" for bit, qubit in enumerate(reversed(register))}
+        for letter, register in (("x", compiled.input_qubits), ("k", compiled.output_qubits))
+    )
+    return {q.x: f"{before.get(q, '0')}→{after.get(q, '0')}" for q in compiled.qubits}
+
+
+def _neighbourhood(compiled: Compiled, used: set[int]) -> nx.Graph:
+    """The part of the device worth drawing: all of a small one, else what is near the circuit."""
+    profile = compiled.profile
+    graph = profile.graph(max(used) + 1)
+    if profile.topology == "all":
+        return graph.subgraph(used)
+    if len(graph) <= max(len(used), 20):
+        return graph
+    near = used | nx.node_boundary(graph, used)
+    return graph.subgraph(near if len(near) <= 3 * len(used) + 4 else used)
+
+
+def _places(graph: nx.Graph, topology: str) -> dict[int, tuple[float, float]]:
+    nodes = sorted(graph)
+    if topology == "grid":
+        positions = nx.get_node_attributes(graph, "position")
+        return {node: (column, -row) for node, (row, column) in positions.items()}
+    if topology == "chain" or len(nodes) <= 2:
+        length = max(_CHAIN_ROW, math.isqrt(len(nodes)))
+        cells = {node: divmod(index, length) for index, node in enumerate(nodes)}
+        return {n: (length - 1 - c if r % 2 else c, -r) for n, (r, c) in cells.items()}
+    if topology == "custom":
+        return {node: tuple(place) for node, place in nx.kamada_kawai_layout(graph).items()}
+    hub = {0: (0.0, 0.0)} if topology == "star" and 0 in graph else {}
+    rim = [node for node in nodes if node not in hub]
+    angles = {node: math.pi - math.tau * index / len(rim) for index, node in enumerate(rim)}
+    return hub | {node: (math.cos(a), round(math.sin(a), 9)) for node, a in angles.items()}
+
+
+def _padded(values: tuple[float, ...]) -> tuple[float, float]:
+    margin = 0.13 * (max(values) - min(values)) or 1
+    return min(values) - margin, max(values) + margin
+
+
+def _box(
+    ax: Axes, place: tuple[float, float], text: str, fill: str, edge: str, size: int, pad: float
+) -> None:
+    box = {"boxstyle": f"round,pad={pad}", "facecolor": fill, "edgecolor": edge, "linewidth": 0.8}
+    ax.text(*place, text, ha="center", va="center", fontsize=size, bbox=box, zorder=3)

@@ -1,0 +1,121 @@
+"""Results as tables of text, for a terminal, a page or a notebook."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from cirq_dct.devices import DeviceLike, DeviceProfile, Figure, bundled_profiles, load_profile
+from cirq_dct.report.units import (
+    MISSING,
+    error_text,
+    fidelity_text,
+    share_text,
+    time_text,
+    words_for,
+)
+
+_LOSS = "loss_"
+_COUPLINGS = {"all": "all pairs", "grid": "square grid"}
+_ENTANGLERS = {"zz": "ZZ(θ)", "ms": "MS(θ)", "cphase": "CZ(θ)", "cz": "CZ"}
+
+
+def computed_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a comparison or a sweep that have figures."""
+    if not isinstance(table, pd.DataFrame) or not {"status", "process_fidelity"} <= set(table):
+        raise ValueError("Expected the table that compare or sweep returns, with all its columns.")
+    rows = table[table["status"] == "ok"]
+    if rows.empty:
+        raise ValueError("No row of the table has a result. Its notes say why.")
+    return rows
+
+
+def row_labels(table: pd.DataFrame) -> list[str]:
+    """Each row's device, and whatever else differs between the rows of a sweep."""
+    forms = {"device": "{}", "kind": "{}", "shape": "{} points", "noise_scale": "noise ×{:g}"}
+    varying = [name for name in forms if name in table and table[name].nunique() > 1]
+    return [
+        ", ".join(forms[name].format(row[name]) for name in varying or ["device"])
+        for row in table.to_dict("records")
+    ]
+
+
+def losses_of(table: pd.DataFrame) -> pd.DataFrame:
+    """The error budgets as numbers, with a column for each source that costs anything."""
+    rows = computed_rows(table)
+    losses = rows.filter(regex=f"^{_LOSS}").set_axis(row_labels(rows)).dropna(how="all")
+    if losses.empty:
+        raise ValueError("The table has no error budget. Compute it with budget=True (--budget).")
+    losses = losses.rename(columns=lambda name: name.removeprefix(_LOSS))
+    return losses.loc[:, (losses > 0).any()]
+
+
+def comparison_table(table: pd.DataFrame) -> pd.DataFrame:
+    """The main columns of `compare` or `sweep`, rounded and with units, but for failed rows."""
+    rows = computed_rows(table)
+    columns = {
+        "construction": rows["construction"],
+        "qubits": rows["qubits"].map(str),
+        "two-qubit gates": rows["two_qubit_gates"].map(str),
+        "one-qubit gates": rows["one_qubit_gates"].map(str),
+        "depth": rows["depth"].map(str),
+        "duration": rows["duration"].map(time_text),
+        "process fidelity": rows["process_fidelity"].map(fidelity_text),
+        "standard error": rows["standard_error"].map(error_text),
+        "success probability": rows["success_probability"].map(share_text),
+        "time per useful shot": rows["time_per_useful_shot"].map(time_text),
+        "engine": rows["engine"].map(words_for),
+    }
+    return pd.DataFrame(columns).set_axis(row_labels(rows))
+
+
+def budget_table(table: pd.DataFrame) -> pd.DataFrame:
+    """The loss of process fidelity due to each source, from `compare` or `sweep`."""
+    losses = losses_of(table).rename(columns=words_for)
+    return losses.assign(total=losses.sum(axis=1)).map("{:.4f}".format)
+
+
+def devices_table(devices: Iterable[DeviceLike] | None = None) -> pd.DataFrame:
+    """The outline of each profile, by default of the bundled ones."""
+    profiles = bundled_profiles() if devices is None else [load_profile(each) for each in devices]
+    return pd.DataFrame(map(_outline, profiles), index=[profile.name for profile in profiles])
+
+
+def _outline(profile: DeviceProfile) -> dict[str, str]:
+    built = profile.built_qubits
+    return {
+        "coupling": _COUPLINGS.get(profile.topology, profile.topology),
+        "entangler": _ENTANGLERS[profile.entangler],
+        "gates": "parallel" if profile.parallel else "serial",
+        "qubits": str(profile.max_qubits or "any"),
+        "built": MISSING if built is None else str(built or "none"),
+        "description": profile.description,
+    }
+
+
+def figures_table(device: DeviceLike) -> pd.DataFrame:
+    """Every figure of a profile as it is stated, with its status, source and note."""
+    figures = load_profile(device).figures()
+    return pd.DataFrame(map(_stated, figures), index=[f"{f.scope} {f.name}" for f in figures])
+
+
+def _stated(figure: Figure) -> dict[str, Any]:
+    is_time = figure.measure == "seconds"
+    value = f"{figure.value:g}" if figure.value < 0.9 else f"{figure.value:.10g}"
+    return {
+        "value": time_text(figure.value) if is_time and math.isfinite(figure.value) else value,
+        "measure": "" if is_time else figure.measure.replace("_", " "),
+        "status": figure.status,
+        "source": figure.source,
+        "note": figure.note,
+    }
+
+
+def cited_figures(device: DeviceLike) -> tuple[pd.DataFrame, list[str]]:
+    """`figures_table` with each source as a number, and the sources that the numbers stand for."""
+    figures = figures_table(device)
+    sources = [source for source in figures["source"].unique() if source]
+    marks = {source: f"[{number}]" for number, source in enumerate(sources, 1)}
+    figures["source"] = [marks.get(source, "") for source in figures["source"]]
+    return figures, [f"{mark} {source}" for source, mark in marks.items()]
