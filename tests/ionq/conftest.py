@@ -1,0 +1,1 @@
+from tests.ionq.loopback import server  # noqa: F401

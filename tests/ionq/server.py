@@ -1,0 +1,266 @@
+"""A stand-in for IonQ's service on loopback, held to IonQ's OpenAPI file in both directions."""
+
+import collections
+import dataclasses
+import http.server
+import itertools
+import json
+import threading
+import uuid
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+
+from tests.ionq import machine, spec
+
+KEY = "k3y-that-must-never-be-shown"
+V1 = "ionq.result.probabilities.json.v1"
+V2 = "ionq.result.probabilities.json.v2"
+
+
+@dataclasses.dataclass
+class Fault:
+    """What to do in place of the normal reply."""
+
+    status: int | None = None
+    body: object = None  # Sent unchecked, for replies that break the schema.
+    headers: dict = dataclasses.field(default_factory=dict)
+    hang: bool = False
+    drop: bool = False
+    after_acting: bool = False  # The request takes effect; only its reply goes wrong.
+
+
+def _error(status, message):
+    return status, {"statusCode": status, "error": "Error", "message": message}
+
+
+def _backend(name, qubits, *entanglers, status="available"):
+    return {
+        "backend": name,
+        "status": status,
+        "qubits": qubits,
+        "average_queue_time": 1000,
+        "last_updated": "2026-10-01T00:00:00Z",
+        "supported_gates": [*machine.AXES, *machine.FIXED_ROTATIONS],
+        "supported_native_gates": ["gpi", "gpi2", *entanglers],
+        "supported_error_mitigations": ["debiasing"],
+    }
+
+
+class FakeIonQ:
+    """The service. Its endpoints are the methods named after the file's operation ids."""
+
+    def __init__(self):
+        spec.load()
+        self.jobs = {}  # By id, oldest first.
+        self.bodies = {}
+        self.calls = []
+        self.violations = []
+        self.faults = collections.defaultdict(lambda: iter(()))
+        self.polls_until_done = 0
+        self.ending = {"status": "completed"}
+        self.distort = lambda probabilities: probabilities
+        self.result_format = V1
+        self.page_size = 100
+        self.clock_offset = timedelta(0)
+        self.backends = {
+            entry["backend"]: entry
+            for entry in [
+                _backend("simulator", 29, "ms", "zz"),
+                _backend("qpu.forte-1", 36, "zz"),
+                _backend("qpu.aria-1", 25, "ms"),
+                _backend("qpu.aria-2", 25, "ms", status="retired"),
+            ]
+        }
+        self.characterization = {
+            "id": "617a1f8b-0000-4000-8000-000000000001",
+            "date": "2026-10-01T06:00:00Z",
+            "qubits": 12,
+            "connectivity": [list(pair) for pair in itertools.combinations(range(12), 2)],
+            "fidelity": {
+                "1q": {"median": 0.9997},
+                "2q": {"median": 0.991},
+                "spam": {"median": 0.994},
+            },
+            "timing": {"t1": 50, "t2": 2, "1q": 1e-4, "2q": 9e-4, "readout": 2e-4, "reset": 3e-5},
+        }
+        self._polls = collections.Counter()
+        self._closing = threading.Event()
+        self._http = http.server.ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._http.service = self
+        self.url = f"http://127.0.0.1:{self._http.server_port}"
+        threading.Thread(target=self._http.serve_forever, args=[0.005], daemon=True).start()
+
+    def close(self):
+        self._closing.set()
+        self._http.shutdown()
+        self._http.server_close()
+
+    def fail(self, operation, status=None, *, times=None, **fault):
+        """Spoil the next `times` replies of an operation, or all of them."""
+        self.faults[operation] = itertools.islice(itertools.repeat(Fault(status, **fault)), times)
+
+    def count(self, operation):
+        return sum(name == operation for name, _ in self.calls)
+
+    def query(self, operation):
+        return next(query for name, query in reversed(self.calls) if name == operation)
+
+    def now(self):
+        return datetime.now(UTC) + self.clock_offset
+
+    def answer(self, method, target, authorization, body):
+        """The status, body and headers of the reply, or None to close without one."""
+        url = urlsplit(target)
+        query = dict(parse_qsl(url.query))
+        operation, arguments = spec.find_operation(method, url.path)
+        if operation is None:
+            self.violations.append(f"no such endpoint: {method} {url.path}")
+            return *_error(404, "No such endpoint."), {}
+        name = operation["operationId"]
+        self.calls.append((name, query))
+        self.violations += spec.request_faults(operation, query, body)
+        fault = next(self.faults[name], None)
+        if fault is None or fault.after_acting:
+            if operation.get("security") != [] and authorization != f"apiKey {KEY}":
+                # The worst case: a service that repeats the key it was given.
+                status, reply = _error(401, f"Invalid key provided: {authorization}")
+            elif "UUID" in arguments and arguments["UUID"] not in self.jobs:
+                status, reply = _error(404, "Resource not found.")
+            else:
+                status, reply = getattr(self, name)(query, body, *arguments.values())
+            self.violations += spec.reply_faults(operation, status, reply)
+        if fault is None:
+            return status, reply, {}
+        if fault.hang:
+            self._closing.wait()
+        if fault.hang or fault.drop:
+            return None
+        reply = _error(fault.status, f"Trouble with {authorization}")[1]
+        return fault.status, reply if fault.body is None else fault.body, fault.headers
+
+    def add_job(self, **fields):
+        job_id = str(uuid.uuid4())
+        nulls = "project_id parent_job_id session_id metadata name started_at completed_at failure"
+        nulls += " predicted_wait_time_ms predicted_execution_duration_ms execution_duration_ms"
+        self.jobs[job_id] = dict.fromkeys(nulls.split()) | {
+            "id": job_id,
+            "status": "submitted",
+            "type": "ionq.circuit.v1",
+            "backend": "simulator",
+            "dry_run": False,
+            "submitter_id": "someone",
+            "submitted_at": self.now().isoformat().replace("+00:00", "Z"),
+            "output": {},
+            "settings": {},
+            "stats": {},
+            "results": None,
+            **fields,
+        }
+        return job_id
+
+    def CreateJob(self, query, body):
+        program = body["input"]
+        listed = "supported_native_gates" if program["gateset"] == "native" else "supported_gates"
+        unsupported = {gate["gate"] for gate in program["circuit"]}
+        unsupported -= set(self.backends[body["backend"]][listed])
+        try:
+            if unsupported:
+                raise machine.BadGateError(f"{body['backend']} has no {unsupported}")
+            machine.probabilities(program)
+        except machine.BadGateError as error:
+            self.violations.append(str(error))
+            return _error(400, str(error))
+        job_id = self.add_job(**{key: body.get(key) for key in ("backend", "name", "metadata")})
+        self.bodies[job_id] = body
+        return 201, {"id": job_id, "status": "submitted", "session_id": None}
+
+    def GetJob(self, query, body, job_id):
+        job = self.jobs[job_id]
+        self._polls[job_id] += 1
+        if job["status"] in ("submitted", "ready", "started"):
+            job |= self.ending if self._polls[job_id] > self.polls_until_done else {}
+        if job["status"] == "completed":
+            artifact = {"id": "p", "format": self.result_format, "media_type": "application/json"}
+            job["results"] = {self.result_format: artifact}
+        return 200, job | {"child_job_ids": None}
+
+    def GetJobs(self, query, body):
+        start = int(query.get("next", 0))
+        end = start + min(self.page_size, int(query.get("limit", 25)))
+        page = list(reversed(self.jobs.values()))[start:end]
+        return 200, {"jobs": page, "next": str(end) if end < len(self.jobs) else None}
+
+    def CancelJob(self, query, body, job_id):
+        self.jobs[job_id]["status"] = "canceled"  # As at IonQ, even if it had completed.
+        return 200, {"id": job_id, "status": "canceled"}
+
+    def _probabilities(self, job_id):
+        values = self.distort(machine.probabilities(self.bodies[job_id]["input"]))
+        return {int(state): float(values[state]) for state in np.flatnonzero(values > 1e-16)}
+
+    def GetJobProbabilities(self, query, body, job_id):
+        if self.jobs[job_id]["status"] != "completed":
+            return _error(404, "Job not found or not yet completed.")
+        return 200, {str(state): value for state, value in self._probabilities(job_id).items()}
+
+    def GetJobArtifact(self, query, body, job_id, artifact_id):
+        if self.result_format == V1:
+            return self.GetJobProbabilities(query, body, job_id)
+        qubits = range(self.bodies[job_id]["input"]["qubits"])
+        register = {
+            "".join(str(state >> qubit & 1) for qubit in qubits): value
+            for state, value in self._probabilities(job_id).items()
+        }
+        artifact = {"probabilities": {"registers": {"output_all": register}}}
+        self.violations += spec.faults(artifact, "IonqResultProbabilitiesJsonV2")
+        return 200, artifact
+
+    def EstimateJobCost(self, query, body):
+        gates = 0.0001 * int(query["1q_gates"]) + 0.001 * int(query["2q_gates"])
+        context = {"backend": query["backend"], "organization": None, "project": None}
+        return 200, {
+            "estimate_context": context,
+            "estimated_at": self.now().isoformat(),
+            "estimated_unit": "usd",
+            "rate_card": {"id": "card", "rates": []},
+            "estimated_total_cost": round(gates * int(query["shots"]), 2),
+            "estimated_execution_time": 96_000,
+            "current_predicted_queue_time": 7_200_000,
+        }
+
+    def getBackends(self, query, body):
+        return 200, list(self.backends.values())
+
+    def getCharacterizationsForBackend(self, query, body, backend):
+        return 200, {"characterizations": [self.characterization | {"backend": backend}]}
+
+
+class _Handler(http.server.BaseHTTPRequestHandler):
+    def handle_any(self):
+        sent = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        body = json.loads(sent) if sent else None
+        service = self.server.service
+        try:
+            answer = service.answer(self.command, self.path, self.headers["Authorization"], body)
+        except Exception as error:
+            service.violations.append(f"the server broke: {error!r}")
+            raise
+        if answer is not None:
+            status, reply, headers = answer
+            content = reply if isinstance(reply, bytes) else json.dumps(reply).encode()
+            self.send_response(status)
+            for name, value in {"Content-Length": len(content), **headers}.items():
+                self.send_header(name, str(value))
+            self.end_headers()
+            self.wfile.write(content)
+
+    do_GET = do_POST = do_PUT = handle_any
+
+    def date_time_string(self, timestamp=None):
+        return format_datetime(self.server.service.now(), usegmt=True)
+
+    def log_message(self, *arguments):
+        pass
