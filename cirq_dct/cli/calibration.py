@@ -7,7 +7,7 @@ import click
 from cirq_dct._files import write_atomically
 from cirq_dct.cli.files import OutputPath
 from cirq_dct.cli.job_output import network_timeout_option
-from cirq_dct.cli.output import note
+from cirq_dct.cli.output import emit_file, note
 
 
 @click.command(
@@ -20,7 +20,7 @@ Examples:
 @click.option(
     "--output",
     "-o",
-    type=OutputPath(),
+    type=OutputPath(".toml"),
     help="The TOML file to write.  [default: standard output]",
 )
 @network_timeout_option
@@ -30,7 +30,7 @@ def calibration(backend: str, output: Path | None, network_timeout: float) -> No
 
     profile = ionq.calibrated_profile(backend, client=ionq.Client(time_limit=network_timeout))
     if output is None:
-        click.echo(profile.to_toml(), nl=False)
+        emit_file(profile.to_toml())
     else:
         write_atomically(output, profile.to_toml())
         note(f"Saved {profile.description}. Use it with --device {output}")

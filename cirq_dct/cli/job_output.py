@@ -1,14 +1,16 @@
 """Waiting for an IonQ job and showing its result, for `submit` and `jobs fetch`."""
 
 import contextlib
+import heapq
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+import cirq_dct
 from cirq_dct.cli.files import write_plot
-from cirq_dct.cli.output import bullets, emit, facts, note, table
+from cirq_dct.cli.output import emit, facts, note, table
 
 if TYPE_CHECKING:
     import numpy as np
@@ -61,22 +63,22 @@ def wait_and_show(
         "hellinger_fidelity": _fidelity(result.spectrum, result),
         "predicted_hellinger_fidelity": _fidelity(result.predicted, result),
     }
-    spectra = {"ideal": result.ideal, "spectrum": result.spectrum, "predicted": result.predicted}
-    rows = [
-        {"coefficient": k}
-        | {name: None if values is None else float(values[k]) for name, values in spectra.items()}
-        for k in range(len(result.ideal))
-    ]
+    summary = result.record.summary
+    transform = cirq_dct.Transform(summary.kind, summary.shape)  # type: ignore[arg-type]
+    rows = list(_rows(result))
     emit(
         output_format,
         value=result.to_dict() | fidelities,
         rows=rows,
-        text=[_facts(result, *fidelities.values()), *_spectra(result), bullets(result.notes)],
+        text=[
+            f"{transform}, compiled for {summary.device}",
+            *_spectra(rows),
+            _facts(result, *fidelities.values()),
+        ],
+        notes=result.notes,
     )
-    if plot_path:
-        from cirq_dct.report import plot_spectrum
-
-        write_plot(plot_path, lambda: plot_spectrum(result))
+    title = f"{transform} on {result.record.request['backend']}"
+    write_plot(plot_path, lambda: cirq_dct.report.plot_spectrum(result), title=title)
 
 
 def job_row(record: "JobRecord") -> dict[str, Any]:
@@ -109,7 +111,6 @@ def _fidelity(spectrum: "np.ndarray | None", result: "JobResult") -> float | Non
 
 def _facts(result: "JobResult", fidelity: float | None, predicted: float | None) -> str:
     from cirq_dct.report.units import fidelity_text, share_text
-    from cirq_dct.transforms import Transform
 
     record, summary = result.record, result.record.summary
     model = record.request.get("noise", {}).get("model")
@@ -117,11 +118,9 @@ def _facts(result: "JobResult", fidelity: float | None, predicted: float | None)
     if predicted is not None and record.prediction is not None:
         fidelities += f" measured, {fidelity_text(predicted)} predicted"
         kept += f" measured, {share_text(record.prediction.kept)} predicted"
-    transform = Transform(summary.kind, summary.shape)  # type: ignore[arg-type]
     return facts(
         {
             "job": record.job_id,
-            "transform": f"{transform}, compiled for {summary.device}",
             "backend": record.request["backend"] + (f" with noise model {model}" if model else ""),
             "shots": None if result.is_noiseless else record.request["shots"],
             "qubits": record.request["input"]["qubits"],
@@ -133,17 +132,29 @@ def _facts(result: "JobResult", fidelity: float | None, predicted: float | None)
     )
 
 
-def _spectra(result: "JobResult") -> list[str]:
-    import numpy as np
+def _rows(result: "JobResult") -> Iterator[dict[str, Any]]:
+    shape = result.record.summary.shape
+    spectra = {"ideal": result.ideal, "spectrum": result.spectrum, "predicted": result.predicted}
+    for index in range(len(result.ideal)):
+        row: dict[str, Any] = {"coefficient": index}
+        if len(shape) == 2:
+            row["row"], row["column"] = divmod(index, shape[1])
+        yield row | {name: None if s is None else float(s[index]) for name, s in spectra.items()}
 
-    columns = {"ideal": result.ideal, "measured": result.spectrum}
-    if result.predicted is not None:
-        columns["predicted"] = result.predicted
-    shape, size = result.record.summary.shape, len(result.ideal)
-    shown = sorted(np.argsort(-np.maximum(result.ideal, result.spectrum))[:_MOST_ROWS])
-    rows = [
-        [",".join(map(str, np.unravel_index(k, shape))), *(f"{c[k]:.4f}" for c in columns.values())]
-        for k in shown
-    ]
-    cut = f"These are the {len(shown)} largest of {size}; --format csv gives them all."
-    return [table(["coefficient", *columns], rows), cut if size > len(shown) else ""]
+
+def _spectra(rows: list[dict[str, Any]]) -> Iterator[str]:
+    titles = {"ideal": "ideal", "spectrum": "measured", "predicted": "predicted"}
+    names = [name for name in titles if rows[0][name] is not None]
+    largest = heapq.nlargest(_MOST_ROWS, rows, key=lambda row: max(row["ideal"], row["spectrum"]))
+    yield table(
+        ["coefficient", *(titles[name] for name in names)],
+        (
+            [
+                f"{row['row']},{row['column']}" if "row" in row else row["coefficient"],
+                *(f"{row[name]:.4f}" for name in names),
+            ]
+            for row in sorted(largest, key=lambda row: row["coefficient"])
+        ),
+    )
+    if len(rows) > len(largest):
+        yield f"These are the {len(largest)} largest of {len(rows)}; --format csv gives them all."

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from cirq_dct.cli import files, job_output, options
-from cirq_dct.cli.output import note
+from cirq_dct.cli.output import note, working
 from cirq_dct.cli.signal_source import SignalSource
 
 if TYPE_CHECKING:
@@ -25,8 +25,8 @@ Examples:
   cirq-dct submit dct2 --signal samples.csv --device ionq-forte --backend qpu.forte-1 --no-wait"""
 )
 @options.kind_argument
-@options.signal_options()
 @options.device_option
+@options.signal_options()
 @click.option(
     "--backend",
     default="simulator",
@@ -76,14 +76,15 @@ def submit(
     """
     if plot_path and (no_wait or dry_run):
         raise click.UsageError("--plot needs the job's result. Give it to `cirq-dct jobs fetch`.")
-    files.protect_inputs([plot_path], [source.signal])
+    files.protect_inputs([plot_path], [source.signal, settings["device"]])
     transform, samples = source.read(kind)
     from cirq_dct import ionq
 
     client = ionq.Client(time_limit=network_timeout)
     if not dry_run:
         client.require_key()
-    request = ionq.prepare(transform, samples, **settings, **compiling)
+    with working("Compiling"):
+        request = ionq.prepare(transform, samples, **settings, **compiling)
     if dry_run:
         note(f"Not sent. This is the body of POST {client.host}/v0.4/jobs:")
         click.echo(json.dumps(request.body, indent=2))
@@ -96,7 +97,7 @@ def submit(
         client=client,
     )
     with job_output.resumable(job):
-        note(f"Sent job {job.record.name} to {request.body['backend']}.")
+        note(f"IonQ has the job, as {job.record.name}.")
         if not no_prediction:
             _add_prediction(job, request, samples)
     if no_wait:
@@ -130,9 +131,10 @@ def _add_prediction(job: "Job", request: "JobRequest", samples: "np.ndarray") ->
     try:
         from cirq_dct import ionq, simulation
 
-        expected = simulation.run(
-            request.compiled, samples, post_select=request.post_select, budget=False
-        )
+        with working("Predicting"):
+            expected = simulation.run(
+                request.compiled, samples, post_select=request.post_select, budget=False
+            )
         prediction = ionq.Prediction(
             spectrum=tuple(expected.spectrum.tolist()),
             kept=expected.kept,

@@ -18,7 +18,8 @@ from cirq_dct.ionq.records import FINGERPRINT_KEY, CircuitSummary
 from cirq_dct.signals import as_signal
 from cirq_dct.transforms import Transform
 
-# Loading takes about five gates a point, and IonQ accepts 150,000 gates in a request.
+# IonQ documents its limit on gates for a batch; it is applied here to one circuit too.
+# The limit on points keeps loading, at several gates a point, within it.
 MAX_POINTS = 2**14 + 1
 _MAX_GATES = 150_000
 _MAX_SHOTS = 1_000_000
@@ -92,8 +93,8 @@ def prepare(
         _check_native(profile, settings.get("noise", {}).get("model", backend))
     if definition.size > MAX_POINTS:
         raise ValueError(
-            f"A job holds at most {MAX_POINTS} points, not {definition.size}: loading more "
-            "takes more gates than IonQ accepts. Use a window of the signal."
+            f"A job holds at most {MAX_POINTS} points, not {definition.size}. "
+            "Use a window of the signal."
         )
     state = definition.embed(signal if len(definition.shape) > 1 else as_signal(signal))
     samples = state[definition.indices]

@@ -110,6 +110,7 @@ class JobResult:
             "shots": request["shots"],
             "qubits": request["input"]["qubits"],
             **record.summary.model_dump(mode="json"),
+            "points": len(self.ideal),
             "spectrum": self.spectrum.tolist(),
             "ideal": self.ideal.tolist(),
             "predicted": None if self.predicted is None else self.predicted.tolist(),

@@ -14,6 +14,7 @@ from cirq_dct.transforms import KINDS, Transform
 from tests.ionq.examples import SIGNAL, SPECTRUM, lopsided, scipy_spectrum
 from tests.ionq.loopback import server, start_command  # noqa: F401
 from tests.ionq.server import KEY
+from tests.reference import points_of
 
 # ruff: noqa: F811 (tests take the imported fixture as an argument)
 
@@ -55,7 +56,7 @@ def value_of(outcome):
 @pytest.mark.parametrize("device", ["ionq-forte", "ionq-aria"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_gives_scipys_spectrum(submit, kind, device):
-    samples = lopsided(4 + {"dct1": 1, "dst1": -1}.get(kind, 0))
+    samples = lopsided(points_of(kind, 2))
     result = value_of(submit(*JSON, kind=kind, samples=samples, device=device))
     expected = scipy_spectrum(kind, samples)
     assert result["spectrum"] == pytest.approx(expected, abs=1e-9)

@@ -3,10 +3,10 @@
 import functools
 
 import numpy as np
-import scipy.fft
 
 from cirq_dct import ionq
 from cirq_dct.transforms import Transform
+from tests.reference import expected_coefficients
 
 SIGNAL = np.array([0.9, -0.3, 1.7, 0.4])
 
@@ -16,14 +16,7 @@ def lopsided(shape, seed=0):
 
 
 def scipy_spectrum(kind, signal):
-    if kind == "dht":
-        parts = [scipy.fft.fft(part) for part in (np.real(signal), np.imag(signal))]
-        real, imaginary = (part.real - part.imag for part in parts)
-        coefficients = real + 1j * imaginary
-    else:
-        function = {"dct": scipy.fft.dctn, "dst": scipy.fft.dstn}[kind[:3]]
-        coefficients = function(signal, type=int(kind[3]), norm="ortho")
-    power = np.abs(coefficients).ravel() ** 2
+    power = np.abs(expected_coefficients(Transform(kind, signal.shape), signal)) ** 2
     return power / power.sum()
 
 

@@ -1,5 +1,4 @@
 import socket
-import time
 
 import pytest
 
@@ -23,7 +22,6 @@ class Clock:
 @pytest.fixture
 def clock(monkeypatch):
     monkeypatch.setattr(corrections, "time", Clock())
-    assert corrections.time is not time
     return corrections.time
 
 

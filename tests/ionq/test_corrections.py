@@ -3,8 +3,6 @@
 When an `upstream` assertion fails, cirq-ionq has mended that fault and the correction can go.
 """
 
-import contextlib
-
 import cirq
 import cirq_ionq
 import pytest
@@ -80,11 +78,9 @@ def test_failure_reason_is_kept(server, upstream):
 
 def test_null_failure_is_no_reason(server, upstream):
     job_id = server.add_job(status="canceled")
-    with contextlib.suppress(TypeError):
-        try:
-            upstream.get_job(job_id).results()
-        except RuntimeError:
-            pytest.fail(MENDED)
+    with pytest.raises((TypeError, RuntimeError)) as raised:
+        upstream.get_job(job_id).results()
+    assert raised.type is TypeError, MENDED
     assert corrections.failure_reason(Client().job(job_id)) is None
 
 

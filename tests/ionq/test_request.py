@@ -5,6 +5,7 @@ from cirq_dct import ionq
 from cirq_dct.compiler import compile_for
 from cirq_dct.transforms import KINDS, Transform
 from tests.ionq.examples import SIGNAL, SPECTRUM, lopsided, scipy_spectrum, small_request
+from tests.reference import points_of
 
 MACHINES = {"ionq-forte": ("qpu.forte-1", "zz"), "ionq-aria": ("qpu.aria-1", "ms")}
 
@@ -13,11 +14,11 @@ def measured(request):
     return ionq.submit(request, confirm=True).result()
 
 
-@pytest.mark.parametrize("size", [2, 8])
+@pytest.mark.parametrize("order", [1, 3])
 @pytest.mark.parametrize("device", MACHINES)
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_kind_gives_scipys_spectrum(kind, device, size):
-    signal = lopsided(size + {"dct1": 1, "dst1": -1}.get(kind, 0))
+def test_every_kind_gives_scipys_spectrum(kind, device, order):
+    signal = lopsided(points_of(kind, order))
     backend, entangler = MACHINES[device]
     request = ionq.prepare(Transform(kind, len(signal)), signal, device, backend=backend)
     result = measured(request)
