@@ -18,7 +18,7 @@ from cirq_dct.simulation.running import time_per_success
 from cirq_dct.simulation.timeline import DeviceNoise, checked_scale
 from cirq_dct.transforms import Transform
 
-TABLE_EFFORT = 1.5
+TABLE_EFFORT = 2.0
 COLUMNS: dict[str, type] = {
     "device": str,
     "status": str,

@@ -59,9 +59,10 @@ class DensityMatrixEngine:
         return _SEQUENCES * _RUNS_PER_SEQUENCE if has_precession(self.experiment.steps) else 0
 
     def memory(self) -> int:
-        """The matrix and one buffer, and the superoperators."""
+        """The matrix and one buffer, the superoperators, and a little for Cirq's own objects."""
         runs = _RUNS_PER_SEQUENCE if self.samples_per_round else 1
-        return 16 * (2 * self._elements() + 256 * runs * self.experiment.num_entanglers)
+        per_entangler = 16 * 256 * runs + 4000
+        return 2 * 16 * self._elements() + per_entangler * self.experiment.num_entanglers + 10**6
 
     def cost(self) -> float:
         """Nominal seconds for a round."""

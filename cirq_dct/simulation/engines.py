@@ -27,6 +27,7 @@ ENGINES = ("auto", *_ENGINES)
 DEFAULT_EFFORT = 20.0
 # No machine holds a state vector this wide, and its cost would overflow a float.
 _WIDEST_SIMULATION = 60
+_SURELY_FREE = 10**7
 
 
 def checked_count(name: str, value: Any, least: int, most: float = math.inf) -> int:
@@ -90,18 +91,22 @@ class Answer:
             without = np.array([statistic((total - row) / (count - 1)) for row in self.rows])
             value += (count - 1) * (value - without.mean())
             error = float(np.sqrt((count - 1) * without.var()))
-        return min(max(float(value), 0.0), 1.0), error
+        value = min(max(float(value), 0.0), 1.0)
+        if self.engine == TrajectoryEngine.name:
+            # If every jump seen was fatal, the scatter is nil, yet the next might be harmless.
+            error = max(error, (1 - value) / self.samples)
+        return value, error
 
 
 def choose_engine(experiment: Experiment, method: Method) -> Engine:
     """The engine asked for, or the best whose least work is within the effort and fits."""
-    free = available_memory()
     if method.engine == "auto" and experiment.num_qubits <= _WIDEST_SIMULATION:
         for candidate in (DensityMatrixEngine(experiment), TrajectoryEngine(experiment)):
-            if candidate.cost() <= method.effort and candidate.memory() <= free:
+            if candidate.cost() <= method.effort and _fits(candidate):
                 return candidate
     engine = _ENGINES.get(method.engine, EstimateEngine)(experiment)
-    if engine.memory() > free:
+    if not _fits(engine):
+        free = available_memory()
         fitting = [name for name, other in _ENGINES.items() if other(experiment).memory() <= free]
         advice = f"fewer points or the {fitting[0]} engine" if fitting else "fewer points"
         raise ValueError(
@@ -109,6 +114,12 @@ def choose_engine(experiment: Experiment, method: Method) -> Engine:
             f"{experiment.num_qubits}-qubit circuit, but {in_words(free)} is free. Choose {advice}."
         )
     return engine
+
+
+def _fits(engine: Engine) -> bool:
+    # Asking the system takes as long as a small simulation.
+    needed = engine.memory()
+    return needed <= _SURELY_FREE or needed <= available_memory()
 
 
 def solve(experiment: Experiment, method: Method, statistic: Statistic) -> Answer:

@@ -189,7 +189,10 @@ class Experiment:
         outcomes = populations.sum(axis=1)
         if self.signal is None:
             return np.column_stack([fidelities, outcomes[:, self.ideal.indices].sum(axis=1)])
-        clean = functools.reduce(np.kron, self.ancilla_readout, np.ones(1)) @ populations
+        all_read_as_zero: np.ndarray = np.ones(1)
+        for probabilities in self.ancilla_readout:
+            all_read_as_zero = np.kron(all_read_as_zero, probabilities)
+        clean = all_read_as_zero @ populations
         return np.column_stack([fidelities, clean, outcomes - clean])
 
     def _positions(self, qubits: Sequence[cirq.Qid]) -> list[int]:

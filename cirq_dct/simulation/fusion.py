@@ -1,6 +1,5 @@
 """Gates and their noise fused into superoperators that Cirq's simulator applies in one pass."""
 
-import math
 from collections.abc import Sequence
 
 import cirq
@@ -9,6 +8,8 @@ import numpy as np
 from cirq_dct.simulation.steps import Block, Precession
 
 _IDENTITY = np.eye(4, dtype=complex)
+_CACHED_ELEMENTS = 2**19
+_PIECE_ELEMENTS = 2**14
 
 
 class FusedChannel(cirq.Gate):
@@ -65,18 +66,45 @@ def _apply_in_place(
 ) -> np.ndarray:
     """Multiply the axes by the matrix. The result is a view of the tensor's own memory.
 
-    The axes are moved to the front of memory and left there: that saves the copy back, and keeps
-    long unused axes at the back, where they make the next copy's inner loop long.
+    The axes are moved towards the front of memory and left there. That keeps long unused axes at
+    the back, where they make the next copy's inner loop long.
     """
-    strides = tensor.strides
-    layout = sorted(range(tensor.ndim), key=strides.__getitem__, reverse=True)
-    new_layout = [*axes, *(axis for axis in layout if axis not in axes)]
-    source = tensor.transpose(new_layout)
-    gathered = buffer.ravel(order="K").reshape(source.shape)
-    np.copyto(gathered, source)
+    layout = sorted(range(tensor.ndim), key=tensor.strides.__getitem__, reverse=True)
+    others = [axis for axis in layout if axis not in axes]
+    scratch = buffer.ravel(order="K")
+    if tensor.size > _CACHED_ELEMENTS:
+        return _apply_in_pieces(matrix, tensor, axes, layout, scratch)
+    source = tensor.transpose(*axes, *others)
+    np.copyto(scratch.reshape(source.shape), source)
     memory = tensor.ravel(order="K")
-    rest = math.prod(source.shape[len(axes) :])
-    np.matmul(matrix, gathered.reshape(-1, rest), out=memory.reshape(-1, rest))
-    return memory.reshape(source.shape).transpose(
-        sorted(range(tensor.ndim), key=new_layout.__getitem__)
-    )
+    np.matmul(matrix, scratch.reshape(len(matrix), -1), out=memory.reshape(len(matrix), -1))
+    places = sorted(range(tensor.ndim), key=[*axes, *others].__getitem__)
+    return memory.reshape(source.shape).transpose(places)
+
+
+def _apply_in_pieces(
+    matrix: np.ndarray,
+    tensor: np.ndarray,
+    axes: Sequence[int],
+    layout: Sequence[int],
+    scratch: np.ndarray,
+) -> np.ndarray:
+    """The same for a large tensor, one cache-sized piece at a time."""
+    outer, size = [axis for axis in layout if axis not in axes], len(matrix)
+    inner: list[int] = []
+    while size < _PIECE_ELEMENTS:
+        inner.insert(0, outer.pop())
+        size *= tensor.shape[inner[0]]
+    # Only axes of the same length can trade places within a piece.
+    moving = [axis for axis in (*axes, *inner) if tensor.shape[axis] == 2]
+    places = dict(zip(moving, sorted(moving, key=layout.index), strict=True))
+    result = tensor.transpose([places.get(axis, axis) for axis in range(tensor.ndim)])
+    source, target = (each.transpose(*outer, *axes, *inner) for each in (tensor, result))
+    piece = source.shape[len(outer) :]
+    before = scratch[:size].reshape(len(matrix), -1)
+    after = np.empty_like(before)
+    for index in np.ndindex(source.shape[: len(outer)]):
+        np.copyto(before.reshape(piece), source[index])
+        np.matmul(matrix, before, out=after)
+        np.copyto(target[index], after.reshape(piece))
+    return result

@@ -61,9 +61,7 @@ class Depolarizing:
         return np.sqrt(weights)[:, None, None] * paulis
 
     def superoperator(self) -> np.ndarray:
-        identity, to_mixed = _depolarizing_extremes(len(self.qubits))
-        mixed_share = self.probability / (1 - 1 / len(identity))
-        return (1 - mixed_share) * identity + mixed_share * to_mixed
+        return _depolarizing_superoperator(len(self.qubits), self.probability)
 
     def process_fidelity(self) -> float:
         return 1 - self.probability
@@ -180,6 +178,10 @@ def _unitary(gate: cirq.Gate) -> np.ndarray:
         cos, sin = math.cos(half_angle), -1j * math.sin(half_angle)
         axis = cmath.exp(1j * math.pi * float(gate.phase_exponent))
         return np.array([[cos, sin / axis], [sin * axis, cos]])
+    if isinstance(gate, cirq.CZPowGate | cirq.ZZPowGate):
+        phase = cmath.exp(1j * math.pi * float(gate.exponent))
+        is_cz = isinstance(gate, cirq.CZPowGate)
+        return np.diag([1, 1, 1, phase] if is_cz else [1, phase, phase, 1])
     return cirq.unitary(gate)
 
 
@@ -189,8 +191,9 @@ def _pauli_strings(num_qubits: int) -> np.ndarray:
     return np.array([functools.reduce(np.kron, string) for string in strings])
 
 
-@functools.cache
-def _depolarizing_extremes(num_qubits: int) -> tuple[np.ndarray, np.ndarray]:
-    """The superoperators that change nothing and that give the fully mixed state."""
+@functools.lru_cache(maxsize=256)
+def _depolarizing_superoperator(num_qubits: int, probability: float) -> np.ndarray:
     trace = functools.reduce(np.kron, [np.eye(2, dtype=complex).ravel()] * num_qubits)
-    return np.eye(len(trace), dtype=complex), np.outer(trace, trace) / 2**num_qubits
+    mixed_share = probability / (1 - 1 / len(trace))
+    to_mixed = np.outer(trace, trace) / 2**num_qubits
+    return (1 - mixed_share) * np.eye(len(trace)) + mixed_share * to_mixed

@@ -1,0 +1,85 @@
+import json
+
+import pytest
+
+from cirq_dct.devices import load_profile
+from cirq_dct.simulation import compare, plain, process_fidelity
+from cirq_dct.transforms import Transform
+from tests.simulation.examples import BUNDLED, compiled, profile, rough
+
+DCT = Transform("dct2", 8)
+
+
+@pytest.fixture(scope="module")
+def table():
+    return compare(DCT)
+
+
+def test_all_bundled_profiles_are_ranked(table):
+    assert sorted(table.device) == sorted(BUNDLED)
+    assert table.process_fidelity.is_monotonic_decreasing
+    assert set(table.engine) == {"density_matrix"}
+    assert set(table.device[table.standard_error > 0]) == {"quantum-dot-chain", "donor-spin-chain"}
+
+
+def test_a_row_is_that_devices_result(table):
+    row, circuit = table.set_index("device").loc["cavity-qed"], compiled("dct2", 8, "cavity-qed")
+    assert row.process_fidelity == pytest.approx(process_fidelity(circuit).process_fidelity)
+    assert (row.qubits, row.two_qubit_gates) == (len(circuit.qubits), circuit.two_qubit_gates)
+    assert (row.depth, row.duration) == (circuit.depth, circuit.duration)
+    for assumption in load_profile("cavity-qed").assumptions(row.qubits):
+        assert assumption in row.notes
+
+
+def test_optics_pays_in_time_and_lost_photons(table):
+    rows = table.set_index("device")
+    optics = rows.loc["linear-optics"]
+    survival = 0.717**optics.qubits * 0.514**optics.two_qubit_gates
+    assert 1 - optics.photon_loss == pytest.approx(survival)
+    assert optics.success_probability == pytest.approx(
+        survival * (2 / 27) ** optics.two_qubit_gates, rel=1e-9, abs=0
+    )
+    attempt = optics.duration + 22.5e-9
+    assert optics.time_per_useful_shot == pytest.approx(attempt / optics.success_probability)
+    assert rows.time_per_useful_shot.idxmax() == "linear-optics"
+
+
+def test_budgets_add_up_and_tell_platforms_apart(table):
+    losses = table.set_index("device").filter(like="loss_")
+    assert list(losses.sum(axis=1)) == pytest.approx(list(1 - table.process_fidelity))
+    largest = losses.idxmax(axis=1)
+    assert largest["ionq-forte"] == "loss_two_qubit_gates"
+    assert largest["quantum-dot-chain"] == "loss_dephasing"
+    assert largest["cavity-qed"] == "loss_cavity_loss"
+
+
+def test_a_device_that_is_too_small_gets_a_last_row_that_says_so():
+    tiny = profile(name="tiny", max_qubits=2)
+    table = compare(DCT, [tiny, "ionq-forte"], budget=False)
+    first, last = json.loads(json.dumps(plain(table), allow_nan=False))
+    assert (first["status"], type(first["two_qubit_gates"])) == ("ok", int)
+    assert (last["device"], last["status"], last["process_fidelity"]) == ("tiny", "failed", None)
+    assert "2 qubits" in last["notes"]
+    with pytest.raises(ValueError, match="2 qubits"):
+        compare(DCT, tiny)
+
+
+def test_a_device_may_be_a_file_and_compile_options_pass_through(tmp_path):
+    (tmp_path / "mine.toml").write_text(rough().to_toml())
+    table = compare(Transform("dct2", 4), tmp_path / "mine.toml", construction="paper")
+    assert (list(table.device), list(table.construction)) == (["test"], ["paper"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"devices": []}, "empty"),
+        ({"devices": ["ionq-forte", "no-such-machine"]}, "no-such-machine"),
+        ({"devices": [rough(), profile()]}, "Two different profiles are named 'test'"),
+        ({"objective": "beauty"}, "beauty"),
+        ({"noise_scale": -1}, "noise scale"),
+    ],
+)
+def test_bad_arguments_sink_the_table(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        compare(DCT, **arguments)
