@@ -6,15 +6,16 @@ from typing import Any
 
 import cirq
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from cirq_dct.compiler import compile_for
+from cirq_dct.compiler import compile_for, compile_for_measurement
 from cirq_dct.compiler.options import Options
 from cirq_dct.devices import DeviceLike, DeviceProfile, bundled_profiles, load_profile
 from cirq_dct.simulation.budget import PROCESS_SOURCES
 from cirq_dct.simulation.engines import Method, choose_engine
 from cirq_dct.simulation.experiment import Experiment
 from cirq_dct.simulation.fidelity import coherent, process_result
-from cirq_dct.simulation.running import time_per_success
+from cirq_dct.simulation.running import run, time_per_success
 from cirq_dct.simulation.timeline import DeviceNoise, checked_scale
 from cirq_dct.transforms import Transform
 
@@ -41,12 +42,22 @@ COLUMNS: dict[str, type] = {
     "budget_engine": str,
     "notes": str,
 }
+SIGNAL_COLUMNS: dict[str, type] = {
+    "hellinger_fidelity": float,
+    "uniform_fidelity": float,
+    "loading_two_qubit_gates": int,
+    "run_two_qubit_gates": int,
+    "run_time_per_useful_shot": float,
+    "run_engine": str,
+    "run_standard_error": float,
+}
 
 
 def compare(
     transform: Transform | cirq.Circuit,
     devices: DeviceLike | Iterable[DeviceLike] | None = None,
     *,
+    signal: ArrayLike | None = None,
     noise_scale: float = 1.0,
     engine: str = "auto",
     effort: float = TABLE_EFFORT,
@@ -63,6 +74,8 @@ def compare(
     Args:
         transform: A transform, or a circuit of your own.
         devices: Names, paths or profiles. By default all bundled profiles.
+        signal: If given, it is also `run` on each device. That adds columns, and the ranking is
+            by the Hellinger fidelity of its measured spectrum.
         effort: For each device.
         compile_options: For `compile_for`.
 
@@ -79,13 +92,20 @@ def compare(
             failures[profile.name] = error
             continue
         experiments.append(Experiment.of(coherent(compiled), DeviceNoise(profile, noise_scale)))
-        choose_engine(experiments[-1], method)  # Refuses before anything has been simulated.
+        # These refuse before anything has been simulated.
+        choose_engine(experiments[-1], method)
+        if signal is not None:
+            experiments[-1].ideal.unit_signal(signal)
     if not experiments:
         raise next(iter(failures.values()))
     rows = [device_row(experiment, method, budget=budget) for experiment in experiments]
-    rows.sort(key=lambda row: -row["process_fidelity"])
+    if signal is not None:
+        for row, experiment in zip(rows, experiments, strict=True):
+            row |= _signal_columns(experiment, signal, method, compile_options)
+    ranking = "process_fidelity" if signal is None else "hellinger_fidelity"
+    rows.sort(key=lambda row: -row[ranking])
     rows += [failed_row(name, str(error)) for name, error in failures.items()]
-    return typed_table(rows, COLUMNS)
+    return typed_table(rows, COLUMNS if signal is None else COLUMNS | SIGNAL_COLUMNS)
 
 
 def checked_options(compile_options: Mapping[str, Any]) -> Options:
@@ -141,6 +161,33 @@ def device_row(experiment: Experiment, method: Method, *, budget: bool) -> dict[
         row |= {f"loss_{source}": loss for source, loss in result.budget.losses.items()}
         row |= {"photon_loss": result.budget.photon_loss, "budget_engine": result.budget.engine}
     return row
+
+
+def _signal_columns(
+    experiment: Experiment, signal: ArrayLike, method: Method, compile_options: dict[str, Any]
+) -> dict[str, Any]:
+    compiled = experiment.compiled
+    if compiled.transform is not None:
+        compiled = compile_for_measurement(compiled.transform, compiled.profile, **compile_options)
+    result = run(
+        compiled,
+        signal,
+        noise_scale=experiment.noise.scale,
+        engine=method.engine,
+        effort=method.effort,
+        samples=method.samples,
+        seed=method.seed,
+        budget=False,
+    )
+    return {
+        "hellinger_fidelity": result.hellinger_fidelity,
+        "uniform_fidelity": result.uniform_fidelity,
+        "loading_two_qubit_gates": result.loading_cost.two_qubit_gates,
+        "run_two_qubit_gates": result.transform_cost.two_qubit_gates,
+        "run_time_per_useful_shot": result.time_per_useful_shot,
+        "run_engine": result.engine,
+        "run_standard_error": result.standard_error,
+    }
 
 
 def failed_row(device: str, reason: str) -> dict[str, Any]:

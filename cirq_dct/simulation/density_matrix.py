@@ -92,7 +92,7 @@ class DensityMatrixEngine:
                 )
                 for run in range(len(detunings))
             )
-            return np.mean(list(runs), axis=0)
+            return sum(runs, np.zeros(1)) / len(detunings)
 
         if not self.samples_per_round:
             yield average(np.zeros((1, experiment.num_qubits)))[np.newaxis]

@@ -31,7 +31,7 @@ class FusedChannel(cirq.Gate):
         return _apply_in_place(self._superoperator, args.target_tensor, axes, args.out_buffer)
 
 
-def fuse(block: Block, detunings: np.ndarray) -> np.ndarray:
+def fuse(block: Block, detunings: np.ndarray) -> list[np.ndarray]:
     """The block's superoperator for each row of detunings."""
     total = None
     waiting = dict.fromkeys(block.qubits, _IDENTITY)
@@ -43,7 +43,8 @@ def fuse(block: Block, detunings: np.ndarray) -> np.ndarray:
             factors[:, 1] = factors[:, 2].conj()
             waiting[qubit] = factors * waiting[qubit]
         elif len(step.qubits) == 1:
-            waiting[qubit] = step.superoperator() @ waiting[qubit]
+            matrix, earlier = step.superoperator(), waiting[qubit]
+            waiting[qubit] = matrix if earlier is _IDENTITY else matrix @ earlier
         else:
             matrix = step.superoperator()
             if qubit != block.qubits[0]:
@@ -53,7 +54,7 @@ def fuse(block: Block, detunings: np.ndarray) -> np.ndarray:
                 waiting = dict.fromkeys(block.qubits, _IDENTITY)
             total = matrix if total is None else matrix @ total
     total = waiting[block.qubits[0]] if total is None else _kron(*waiting.values()) @ total
-    return np.broadcast_to(total, (len(detunings), *total.shape[-2:]))
+    return list(total) if total.ndim == 3 else [total] * len(detunings)
 
 
 def _kron(first: np.ndarray, second: np.ndarray) -> np.ndarray:

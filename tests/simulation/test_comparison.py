@@ -3,7 +3,7 @@ import json
 import pytest
 
 from cirq_dct.devices import load_profile
-from cirq_dct.simulation import compare, plain, process_fidelity
+from cirq_dct.simulation import compare, plain, process_fidelity, run
 from cirq_dct.transforms import Transform
 from tests.simulation.examples import BUNDLED, compiled, profile, rough
 
@@ -64,6 +64,18 @@ def test_a_device_that_is_too_small_gets_a_last_row_that_says_so():
         compare(DCT, tiny)
 
 
+def test_a_signal_is_run_on_each_device_and_decides_the_ranking():
+    blind = profile({"readout_error": 0.3}, name="perfect gates, poor readout")
+    devices, values = [blind, "ionq-forte", profile(max_qubits=2)], [1, 2, 3, 4, 5, 6, 7, 9]
+    table = compare(DCT, devices, signal=values, noise_scale=0.5, budget=False)
+    assert list(table.device) == ["ionq-forte", blind.name, "test"]
+    assert table.process_fidelity[0] < table.process_fidelity[1]
+    result = run(DCT, values, "ionq-forte", noise_scale=0.5, budget=False)
+    assert table.hellinger_fidelity[0] == result.hellinger_fidelity
+    assert table.loading_two_qubit_gates[0] == result.loading_cost.two_qubit_gates
+    assert table.run_two_qubit_gates[0] == result.transform_cost.two_qubit_gates
+
+
 def test_a_device_may_be_a_file_and_compile_options_pass_through(tmp_path):
     (tmp_path / "mine.toml").write_text(rough().to_toml())
     table = compare(Transform("dct2", 4), tmp_path / "mine.toml", construction="paper")
@@ -77,6 +89,7 @@ def test_a_device_may_be_a_file_and_compile_options_pass_through(tmp_path):
         ({"devices": ["ionq-forte", "no-such-machine"]}, "no-such-machine"),
         ({"devices": [rough(), profile()]}, "Two different profiles are named 'test'"),
         ({"objective": "beauty"}, "beauty"),
+        ({"signal": [1, 2, 3]}, "3"),
         ({"noise_scale": -1}, "noise scale"),
     ],
 )
