@@ -77,13 +77,13 @@ def losses_text(budget: "ErrorBudget") -> str:
     rows = [
         (words_for(source), share_text(loss), f"{loss / budget.total:.0%}")
         for source, loss in losses
-        if loss > 0
+        if loss > 1e-12  # Less is rounding.
     ]
     rows.append(("total", share_text(budget.total), ""))
     text = output.table(["source", f"loss of {words_for(budget.metric)}", "share"], rows)
     if budget.photon_loss:
-        share = share_text(budget.photon_loss)
-        remark = f"A share of {share} of the shots loses a photon, which costs time, not fidelity."
+        share = f"{100 * budget.photon_loss:.3g}%" if budget.photon_loss < 0.999 else "Over 99.9%"
+        remark = f"{share} of the shots lose a photon, which costs time but no fidelity."
         text += f"\n\n{output.paragraph(remark)}"
     return text
 

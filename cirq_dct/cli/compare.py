@@ -8,25 +8,17 @@ import click
 
 import cirq_dct
 from cirq_dct.cli import files, options, output
-from cirq_dct.cli.signal_source import Points
+from cirq_dct.cli.signal_source import SignalSource
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_RANKING = {
-    "process fidelity": "process\nfidelity",
-    "standard error": "standard\nerror",
-    "success probability": "success\nrate",
-    "time per useful shot": "time per\nuseful shot",
-    "engine": "engine",
-}
-_CIRCUITS = {
+_HEADINGS = {
     "construction": "circuit",
-    "qubits": "qubits",
-    "two-qubit gates": "two-qubit\ngates",
-    "one-qubit gates": "one-qubit\ngates",
-    "depth": "depth",
-    "duration": "duration",
+    "success probability": "success\nrate",
+    "gates to load": "gates\nto load",
+    "gates to transform": "gates to\ntransform",
+    "time per useful shot": "time per\nuseful shot",
 }
 
 
@@ -35,12 +27,13 @@ _CIRCUITS = {
 Examples:
   cirq-dct compare dct2 --points 8
   cirq-dct compare dct2 --points 8 --device all --device mine.toml --budget
+  cirq-dct compare dct2 --signal samples.csv --device all,mine.toml
   cirq-dct compare dct4 --points 16 --construction paper --format csv
   cirq-dct compare dct2 --points 8x8 --report comparison.html"""
 )
 @options.kind_argument
-@options.points_option
 @options.devices_option
+@options.signal_options(required=False)
 @options.compile_options
 @options.noise_scale_option
 @options.engine_options
@@ -56,8 +49,8 @@ Examples:
 @options.format_option
 def compare(
     kind: str,
-    points: Points,
     devices: list[str],
+    source: SignalSource,
     compiling: dict[str, Any],
     noise_scale: float,
     simulating: dict[str, Any],
@@ -69,14 +62,19 @@ def compare(
 ) -> None:
     """Rank devices by how well a transform survives their noise.
 
-    KIND is dct1 to dct4, dst1 to dst4, or dht.
+    KIND is dct1 to dct4, dst1 to dst4, or dht. With --points, the ranking is by process fidelity.
+    With --signal, it is by how well that signal's spectrum is measured.
     """
     files.check_picture(picture, plot_path)
+    files.protect_inputs([plot_path, report_path], [source.signal, *devices])
     settings = {"noise_scale": noise_scale, **simulating, **compiling}
     with output.working("Comparing"):
-        transform, profiles = cirq_dct.Transform(kind, points), options.profiles_named(devices)
+        transform, signal = source.read(kind) if source.signal else (source.sized(kind), None)
+        profiles = options.profiles_named(devices)
         needs_budget = budget or picture == "budget" or report_path is not None
-        table = cirq_dct.compare(transform, profiles, budget=needs_budget, **settings)
+        table = cirq_dct.compare(
+            transform, profiles, signal=signal, budget=needs_budget, **settings
+        )
     report = cirq_dct.report
     if report_path:
         title = f"The {transform}, device by device"
@@ -92,17 +90,27 @@ def compare(
 
 
 def _text(title: str, table: "pd.DataFrame", budget: bool) -> Iterator[str]:
-    yield f"{title}, without loading and readout"
-    shown = cirq_dct.report.comparison_table(table)
-    for columns in (_RANKING, _CIRCUITS):
-        yield output.frame_table(shown[list(columns)].rename(columns=columns), "device")
+    from cirq_dct.report import tables
+
+    if tables.has_signal(table):
+        yield output.paragraph(f"{title}. {tables.signal_legend(table)}")
+        yield _by_device(tables.signal_table(table))
+    yield f"{title}, over all inputs, without loading and readout"
+    shown = tables.comparison_table(table)
+    yield _by_device(shown[tables.RANKING_COLUMNS])
+    yield _by_device(shown.drop(columns=tables.RANKING_COLUMNS))
     if budget:
         yield "Loss of process fidelity, by source"
-        losses = cirq_dct.report.budget_table(table)
-        yield output.frame_table(losses.rename(columns=_stacked), "device")
-    done = table[table["status"] == "ok"]
+        losses = tables.budget_table(table)
+        yield _by_device(
+            losses.rename(
+                columns=lambda name: name.replace("-", "-\n").replace("approximation", "approx.")
+            )
+        )
+    done = tables.computed_rows(table)
     yield output.bullets(f"{row.device}: {row.notes}" for row in done.itertuples() if row.notes)
 
 
-def _stacked(source: str) -> str:
-    return source.replace("-qubit", "-\nqubit").replace(" ", "\n")
+def _by_device(frame: "pd.DataFrame") -> str:
+    stacked = {name: _HEADINGS.get(name, name.replace(" ", "\n")) for name in frame.columns}
+    return output.frame_table(frame.rename(columns=stacked), "device")

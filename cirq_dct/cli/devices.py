@@ -57,10 +57,12 @@ def _list_text() -> Iterator[str]:
 
 
 def _profile_text(profile: "DeviceProfile") -> Iterator[str]:
+    from cirq_dct.report.tables import cited_figures
+
     outline = cirq_dct.report.devices_table([profile]).iloc[0].to_dict()
     yield output.paragraph(": ".join(filter(None, (profile.name, outline.pop("description")))))
     yield output.facts(outline)
-    figures, sources = cirq_dct.report.cited_figures(profile)
+    figures, sources = cited_figures(profile)
     notes = figures.pop("note")
     yield output.frame_table(figures, "figure")
     yield "\n".join(output.paragraph(source) for source in sources)

@@ -135,12 +135,12 @@ format_option = click.option(
 )
 
 
-def signal_options() -> Decorator:
+def signal_options(*, required: bool = True) -> Decorator:
     """--signal, --points and how to read the file, as the argument `source`."""
     return _group(
         "source",
         SignalSource,
-        signal=_option("FILE", "CSV, TSV, text, JSON, .npy, WAV or an image.", required=True),
+        signal=_option("FILE", "CSV, TSV, text, JSON, .npy, WAV or an image.", required=required),
         points=_option(
             "N", "The size: 16, or 8x8 for a block.  [default: the signal's]", type=PointsType()
         ),

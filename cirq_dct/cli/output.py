@@ -22,6 +22,7 @@ Rows = Iterable[Mapping[str, Any]]
 
 _CONTROL = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f]")
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+_ASCII_SIGNS = str.maketrans("─│┼█×µ–ωθ", "-|+#xu-wt")
 _WIDEST = 110
 
 
@@ -35,11 +36,17 @@ def emit(
     if output_format == "json":
         click.echo(json.dumps(value, indent=2, allow_nan=False))
     elif output_format == "csv":
-        click.echo(csv_text(rows), nl=False)
+        emit_file(csv_text(rows))
         if notes:
             note(bullets(notes))
     else:
-        click.echo(printable("\n\n".join(filter(None, [*text, bullets(notes)]))))
+        click.echo(_in_known_signs(printable("\n\n".join(filter(None, [*text, bullets(notes)])))))
+
+
+def _in_known_signs(text: str) -> str:
+    """Lines and bars in ASCII, where standard output is not Unicode, as in a pipe on Windows."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text if encoding.lower().startswith("utf") else text.translate(_ASCII_SIGNS)
 
 
 def emit_file(content: str) -> None:
@@ -127,7 +134,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _is_figure(cell: str) -> bool:
-    return bool(re.fullmatch(r"[–-]?|[-+±≈<>]?\d[\d.,e+%*x×-]*( \S+){0,2}", cell))
+    return bool(re.fullmatch(r"[–∞-]?|[-+±≈<>]?\d[\d.,e+%*x×-]*( \S+){0,2}", cell))
 
 
 def facts(pairs: Mapping[str, Any]) -> str:
@@ -156,15 +163,10 @@ def frame_table(frame: "pd.DataFrame", index_title: str) -> str:
     return table([index_title, *frame.columns], frame.itertuples())
 
 
-def is_watched() -> bool:
-    """Whether standard error is a terminal, on which progress can be shown."""
-    return sys.stderr.isatty()
-
-
 @contextlib.contextmanager
 def working(activity: str) -> Iterator[None]:
-    """Show a spinner on standard error while the body runs."""
-    if not is_watched():
+    """Show a spinner on standard error while the body runs, if that is a terminal."""
+    if not sys.stderr.isatty():
         yield
         return
     import rich.console

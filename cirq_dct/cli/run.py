@@ -12,6 +12,8 @@ from cirq_dct.cli.budget import losses_text
 from cirq_dct.cli.signal_source import SignalSource
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from cirq_dct.simulation import RunResult
     from cirq_dct.transforms import Transform
 
@@ -46,7 +48,7 @@ Examples:
 @options.engine_options
 @click.option("--budget", is_flag=True, help="Add the error budget.")
 @files.plot_option
-@files.picture_option("spectrum", "budget")
+@files.picture_option("spectrum", "log-spectrum", "budget")
 @options.format_option
 def run(
     kind: str,
@@ -81,10 +83,8 @@ def run(
             **simulating,
             **compiling,
         )
-    report = cirq_dct.report
-    draw: Any = report.plot_error_budget if picture == "budget" else report.plot_spectrum
     title = f"{transform} on {result.device}"
-    files.write_plot(plot_path, lambda: draw(result), title=title)
+    files.write_plot(plot_path, lambda: _draw(result, picture), title=title)
     value = output.transform_fields(transform) | result.to_dict()
     output.emit(
         output_format,
@@ -93,6 +93,12 @@ def run(
         text=_text(title, transform, result, value),
         notes=result.notes,
     )
+
+
+def _draw(result: "RunResult", picture: str | None) -> "Axes":
+    if picture == "budget":
+        return cirq_dct.report.plot_error_budget(result)
+    return cirq_dct.report.plot_spectrum(result, log=picture == "log-spectrum")
 
 
 def _rows(transform: "Transform", value: dict[str, Any]) -> Iterator[dict[str, Any]]:

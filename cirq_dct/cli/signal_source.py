@@ -13,12 +13,14 @@ if TYPE_CHECKING:
 
 Points = int | tuple[int, int]
 
+_NOT_READING = ("signal", "points")
+
 
 @attrs.frozen(kw_only=True)
 class SignalSource:
     """The signal options as they were typed."""
 
-    signal: str
+    signal: str = ""
     points: Points | None = None
     column: str | None = None
     row: str | None = None
@@ -57,6 +59,14 @@ class SignalSource:
             return cirq_dct.Transform(kind, len(samples)), samples
         transform = cirq_dct.Transform(kind, self.points)
         return transform, signals.fit_length(samples, self.points, pad=self.pad)
+
+    def sized(self, kind: str) -> "Transform":
+        """The transform of --points, where no signal is given."""
+        if self.points is None:
+            raise ValueError("Give the size, as in --points 8, or a --signal.")
+        reading = [name for name in attrs.fields_dict(SignalSource) if name not in _NOT_READING]
+        self._refuse("says how to read a --signal, and none is given", *reading)
+        return cirq_dct.Transform(kind, self.points)
 
     def _refuse(self, reason: str, *options: str) -> None:
         for option in options:

@@ -69,7 +69,7 @@ def sweep(
     plot_path: Path | None,
     output_format: str,
 ) -> None:
-    """Tabulate fidelity over kinds, sizes, devices and noise scales.
+    """Tabulate fidelity over kinds, sizes, devices and noise.
 
     KINDS are any of dct1 to dct4, dst1 to dst4 and dht, or `all`. A row that fails does not stop
     the others, and the exit status is 1 only if all fail.
@@ -85,7 +85,7 @@ def sweep(
             path=output_path,
             workers=workers,
             scheduler=scheduler,
-            progress=output.is_watched(),
+            progress=True,
             budget=budget,
             **simulating,
             **compiling,

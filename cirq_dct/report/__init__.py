@@ -15,16 +15,15 @@ from cirq_dct.report.result_plots import (
 )
 from cirq_dct.report.tables import (
     budget_table,
-    cited_figures,
     comparison_table,
     devices_table,
     figures_table,
+    signal_table,
 )
 
 __all__ = [
     "budget_table",
     "circuit_text",
-    "cited_figures",
     "comparison_table",
     "devices_table",
     "figures_table",
@@ -37,4 +36,5 @@ __all__ = [
     "plot_spectrum",
     "save_plot",
     "save_report",
+    "signal_table",
 ]

@@ -45,14 +45,9 @@ def rendered(ax: Axes, file_format: str) -> bytes:
     figure, content = ax.get_figure(), io.BytesIO()
     assert figure is not None
     date = _FORMATS_WITH_A_DATE.get(file_format)
+    undated: dict[str, Any] = {"metadata": {date: None}} if date else {}
     with matplotlib.rc_context({"svg.hashsalt": "cirq-dct"}):
-        figure.figure.savefig(
-            content,
-            format=file_format,
-            dpi=150,
-            bbox_inches="tight",
-            **({"metadata": {date: None}} if date else {}),
-        )
+        figure.figure.savefig(content, format=file_format, dpi=150, bbox_inches="tight", **undated)
     return content.getvalue()
 
 

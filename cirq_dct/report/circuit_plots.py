@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import cirq
 import networkx as nx
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -15,6 +16,8 @@ from cirq_dct.compiler import Compiled
 from cirq_dct.report import canvas
 from cirq_dct.report.canvas import legend_beside, literal, prepared
 from cirq_dct.report.units import time_text, time_unit
+
+Places = dict[int, tuple[float, float]]
 
 _FILLS = {"input": "#cfe6f5", "ancilla": "#fbe3b0", "unused": "#f0f1f3"}
 _CHAIN_ROW = 6
@@ -35,20 +38,15 @@ def plot_layout(compiled: Compiled, ax: Axes | None = None) -> Axes:
     graph = _neighbourhood(compiled, set(roles))
     places = _places(graph, compiled.profile.topology)
     xs, ys = zip(*places.values(), strict=True)
-    is_flat = max(ys) == min(ys)
-    ax = prepared(ax, 2.0 if is_flat else 4.2 if len(graph) <= 12 else 6.0)
+    topology = compiled.profile.topology
+    tall = 4.2 if len(graph) <= 12 else 6.0
+    ax = prepared(ax, 0.9 + 0.9 * len(set(ys)) if topology == "chain" or not any(ys) else tall)
+    if topology != "chain" and any(ys):
+        ax.set_aspect("equal")
 
-    busiest = max(counts.values(), default=1)
-    for a, b in graph.edges:
-        count = counts[min(a, b), max(a, b)]
-        (x0, y0), (x1, y1) = places[a], places[b]
-        colour, width = (canvas.BLUE, 0.8 + 3.5 * count / busiest) if count else (canvas.GREY, 0.6)
-        ax.plot([x0, x1], [y0, y1], color=colour, lw=width, zorder=2 if count else 1)
-        if count and len(counts) <= _MOST_LABELLED_PAIRS:
-            # Diagonals of a circle cross at their middles, where labels would hide each other.
-            along = 0.4 if compiled.profile.topology == "all" and len(graph) > 3 else 0.5
-            middle = (x0 + along * (x1 - x0), y0 + along * (y1 - y0))
-            _box(ax, middle, str(count), "white", "none", size=8, pad=0.15)
+    # Where all pairs are coupled, many idle couplings only hide those in use.
+    pairs = counts if topology == "all" and len(graph) > 8 else map(sorted, graph.edges)
+    _draw_couplings(ax, {(a, b): counts[a, b] for a, b in pairs}, places)
     inputs = {qubit.x for qubit in compiled.input_qubits}
     used = set()
     for node, place in places.items():
@@ -66,7 +64,9 @@ def plot_layout(compiled: Compiled, ax: Axes | None = None) -> Axes:
         for role, fill in _FILLS.items()
         if role in used
     ]
-    legend_beside(ax, [*handles, Line2D([], [], color=canvas.BLUE, lw=3, label="entanglers")])
+    if counts:
+        handles.append(Line2D([], [], color=canvas.BLUE, lw=3, label="entanglers"))
+    legend_beside(ax, handles)
     return ax
 
 
@@ -109,6 +109,32 @@ def plot_schedule(compiled: Compiled, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _draw_couplings(ax: Axes, counts: dict[tuple[int, int], int], places: Places) -> None:
+    lines = {pair: np.array([places[node] for node in pair], float) for pair in counts}
+    in_use = [pair for pair, count in counts.items() if count]
+    busiest, is_labelled = max(counts.values(), default=0), len(in_use) <= _MOST_LABELLED_PAIRS
+    for pair, count in counts.items():
+        if not count:
+            ax.plot(*lines[pair].T, color=canvas.GREY, lw=0.6, zorder=1)
+            continue
+        width = (0.8 + 3.5 * count / busiest) / (1 if is_labelled else 2)
+        ax.plot(*lines[pair].T, color=canvas.BLUE, lw=width, zorder=2)
+        if is_labelled:
+            spot = _clear_spot(lines[pair], [lines[other] for other in in_use if other != pair])
+            _box(ax, spot, str(count), "white", "none", size=8, pad=0.15)
+
+
+def _clear_spot(line: np.ndarray, others: list[np.ndarray]) -> tuple[float, float]:
+    """A place for a label near the line's middle, but off its crossings with other lines."""
+    spots = line[0] + np.outer([0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74], line[1] - line[0])
+    clearance = np.full(len(spots), 0.12)
+    for start, end in others:
+        gaps = np.linalg.norm(spots[:, None] - np.linspace(start, end, 100), axis=2)
+        clearance = np.minimum(clearance, gaps.min(axis=1))
+    x, y = spots[np.argmax(clearance.round(3))]
+    return x, y
+
+
 def _title(compiled: Compiled) -> str:
     return literal(f"{compiled.transform or 'Circuit'} on {compiled.profile.name}")
 
@@ -137,7 +163,7 @@ def _neighbourhood(compiled: Compiled, used: set[int]) -> nx.Graph:
     return graph.subgraph(near if len(near) <= 3 * len(used) + 4 else used)
 
 
-def _places(graph: nx.Graph, topology: str) -> dict[int, tuple[float, float]]:
+def _places(graph: nx.Graph, topology: str) -> Places:
     nodes = sorted(graph)
     if topology == "grid":
         positions = nx.get_node_attributes(graph, "position")
@@ -155,7 +181,7 @@ def _places(graph: nx.Graph, topology: str) -> dict[int, tuple[float, float]]:
 
 
 def _padded(values: tuple[float, ...]) -> tuple[float, float]:
-    margin = 0.13 * (max(values) - min(values)) or 1
+    margin = 0.15 * (max(values) - min(values)) or 1
     return min(values) - margin, max(values) + margin
 
 

@@ -92,9 +92,15 @@ def save_report(
 
 def _results(table: pd.DataFrame) -> Iterator[str]:
     yield _element("h2", "Ranking")
+    yield _picture(plot_comparison, table, "Fidelity on each device")
+    if tables.has_signal(table):
+        yield _element("p", tables.signal_legend(table))
+        yield _table(tables.signal_table(table), "numbers")
     yield _element("p", _SCOPE)
-    yield _picture(plot_comparison, table, "Process fidelity on each device")
-    yield _table(tables.comparison_table(table), "numbers")
+    shown = tables.comparison_table(table)
+    yield _table(shown[tables.RANKING_COLUMNS], "numbers")
+    yield _element("h2", "Circuits")
+    yield _table(shown.drop(columns=tables.RANKING_COLUMNS), "numbers")
     for row in table[table["status"] != "ok"].itertuples():
         yield _element("p", f"No result on {row.device}: {row.notes}")
     if "budget_engine" in table and table["budget_engine"].astype(bool).any():

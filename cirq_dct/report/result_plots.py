@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from cirq_dct.report import canvas
 from cirq_dct.report.canvas import legend_beside, literal, prepared
-from cirq_dct.report.tables import computed_rows, losses_of, row_labels
+from cirq_dct.report.tables import computed_rows, has_signal, losses_of, row_labels
 from cirq_dct.report.units import fidelity_text, time_text, words_for
 
 _SOURCE_COLOURS = {
@@ -35,38 +35,40 @@ class HasSpectrum(Protocol):
 
 
 def plot_comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Each device's process fidelity in `compare`, with its gates and its time per useful shot."""
+    """Each device's fidelity in `compare`, with its two-qubit gates and time per useful shot.
+
+    If `compare` was given a signal, these are the whole run's, and the fidelity is Hellinger's.
+    """
     rows = computed_rows(table)
     ax = prepared(ax, 1.2 + 0.42 * len(rows))
-    estimated = rows["engine"] == "estimate"
-    bars = ax.barh(
-        range(len(rows)),
-        rows["process_fidelity"],
-        height=0.65,
-        color=[canvas.GREY if is_estimate else canvas.BLUE for is_estimate in estimated],
-    )
-    place = ax.get_yaxis_transform()
-    for index, (bar, row) in enumerate(zip(bars, rows.itertuples(), strict=True)):
-        is_estimate = row.engine == "estimate"
-        inside = row.process_fidelity > 0.25
+    metric, run = ("hellinger_fidelity", "run_") if has_signal(rows) else ("process_fidelity", "")
+    gates = rows[f"{run}two_qubit_gates"] + (rows["loading_two_qubit_gates"] if run else 0)
+    estimated = (rows[f"{run}engine"] == "estimate").tolist()
+    colours = [canvas.GREY if is_estimate else canvas.BLUE for is_estimate in estimated]
+    ax.barh(range(len(rows)), rows[metric], height=0.65, color=colours)
+    for index, (fidelity, is_estimate) in enumerate(zip(rows[metric], estimated, strict=True)):
+        inside = fidelity > 0.25
         ax.annotate(
-            "≈ " * is_estimate + fidelity_text(row.process_fidelity),
-            (bar.get_width(), index),
-            xytext=(-4 if inside else 4, 0),
+            "≈ " * is_estimate + fidelity_text(fidelity),
+            (0 if inside else fidelity, index),
+            xytext=(5, 0),
             textcoords="offset points",
-            ha="right" if inside else "left",
             va="center",
             color="white" if inside and not is_estimate else canvas.INK,
             fontsize=9,
         )
-        costs = (row.two_qubit_gates, time_text(row.time_per_useful_shot))
-        for offset, cost in zip((52, 120), costs, strict=True):
-            _beside(ax, str(cost), (1, index), place, offset, "center")
-    for offset, title in ((52, "two-qubit\ngates"), (120, "time per\nuseful shot")):
+    times = rows[f"{run}time_per_useful_shot"].map(time_text)
+    margin = ((52, "two-qubit\ngates", gates), (120, "time per\nuseful shot", times))
+    for offset, title, cells in margin:
         _beside(ax, title, (1, 1), ax.transAxes, offset, "bottom")
+        for index, cell in enumerate(cells):
+            _beside(ax, str(cell), (1, index), ax.get_yaxis_transform(), offset, "center")
+    remarks = ["≈ analytic estimate"] * any(estimated)
+    if run:
+        ax.axvline(rows["uniform_fidelity"].iloc[0], color=canvas.ORANGE, ls="--")
+        remarks.append("dashed: uniform noise")
     _label_rows(ax, row_labels(rows))
-    remark = " (≈ is an analytic estimate)" if estimated.any() else ""
-    ax.set(xlim=(0, 1), xlabel=f"process fidelity{remark}")
+    ax.set(xlim=(0, 1), xlabel=words_for(metric) + f" ({'; '.join(remarks)})" * bool(remarks))
     return ax
 
 
@@ -92,6 +94,8 @@ def plot_fidelity(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         raise ValueError("Expected the table that sweep returns. For compare, use plot_comparison.")
     by_size = rows["points"].nunique() > 1 or rows["noise_scale"].nunique() == 1
     across = "points" if by_size else "noise_scale"
+    if by_size:
+        rows = rows.assign(axes=rows["shape"].astype(str).str.count("x") + 1)
     rows = rows.assign(line=row_labels(rows.drop(columns="shape" if by_size else "noise_scale")))
     ax = prepared(ax, max(4.0, 0.6 + 0.21 * rows["line"].nunique()))
     colours = dict(zip(rows["device"].unique(), itertools.cycle(canvas.COLOURS)))
@@ -179,16 +183,16 @@ def plot_spectrum(result: HasSpectrum, ax: Axes | None = None, *, log: bool = Fa
     is_job = hasattr(result, "predicted")
     noisy_label = "measured" if is_job else literal(getattr(result, "device", "noisy"))
     interval = getattr(result, "spectrum_interval", None)
-    handles: list[Any]
+    handles: list[Any] = []
     if len(index) <= _MOST_BARS:
-        handles = [
+        handles += [
             ax.bar(index - 0.2, result.ideal, 0.4, color=canvas.GREY, label="ideal"),
             ax.bar(index + 0.2, result.spectrum, 0.4, color=canvas.BLUE, label=noisy_label),
         ]
         index_of_noisy = index + 0.2
     else:
         steps: dict[str, Any] = {"drawstyle": "steps-mid"}
-        handles = ax.plot(index, result.ideal, color=canvas.GREY, lw=2.5, label="ideal", **steps)
+        handles += ax.plot(index, result.ideal, color=canvas.GREY, lw=2.5, label="ideal", **steps)
         handles += ax.plot(
             index, result.spectrum, color=canvas.BLUE, lw=0.8, label=noisy_label, **steps
         )

@@ -1,6 +1,5 @@
 """Results as tables of text, for a terminal, a page or a notebook."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,6 +14,15 @@ from cirq_dct.report.units import (
     time_text,
     words_for,
 )
+
+RANKING_COLUMNS = [
+    "process fidelity",
+    "standard error",
+    "success probability",
+    "time per useful shot",
+    "engine",
+]
+"""The part of `comparison_table` that is about results. The rest is about the circuits."""
 
 _LOSS = "loss_"
 _COUPLINGS = {"all": "all pairs", "grid": "square grid"}
@@ -33,7 +41,13 @@ def computed_rows(table: pd.DataFrame) -> pd.DataFrame:
 
 def row_labels(table: pd.DataFrame) -> list[str]:
     """Each row's device, and whatever else differs between the rows of a sweep."""
-    forms = {"device": "{}", "kind": "{}", "shape": "{} points", "noise_scale": "noise ×{:g}"}
+    forms = {
+        "device": "{}",
+        "kind": "{}",
+        "shape": "{} points",
+        "axes": "{}-D",
+        "noise_scale": "noise ×{:g}",
+    }
     varying = [name for name in forms if name in table and table[name].nunique() > 1]
     return [
         ", ".join(forms[name].format(row[name]) for name in varying or ["device"])
@@ -70,6 +84,36 @@ def comparison_table(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns).set_axis(row_labels(rows))
 
 
+def has_signal(table: pd.DataFrame) -> bool:
+    """Whether `compare` was given a signal."""
+    return "hellinger_fidelity" in table
+
+
+def signal_table(table: pd.DataFrame) -> pd.DataFrame:
+    """How the signal that `compare` was given fares, with its loading and readout."""
+    rows = computed_rows(table)
+    if not has_signal(rows):
+        raise ValueError("The table is about no signal. Pass one to compare (--signal).")
+    columns = {
+        "Hellinger fidelity": rows["hellinger_fidelity"].map(fidelity_text),
+        "gates to load": rows["loading_two_qubit_gates"].map(str),
+        "gates to transform": rows["run_two_qubit_gates"].map(str),
+        "time per useful shot": rows["run_time_per_useful_shot"].map(time_text),
+        "engine": rows["run_engine"].map(words_for),
+    }
+    return pd.DataFrame(columns).set_axis(row_labels(rows))
+
+
+def signal_legend(table: pd.DataFrame) -> str:
+    """What a reader of `signal_table` must know."""
+    uniform = fidelity_text(computed_rows(table)["uniform_fidelity"].iloc[0])
+    return (
+        "The signal's measured spectrum against the ideal one, with loading and readout. "
+        f"Uniform noise would score {uniform}. Two-qubit gates are counted, and the transform "
+        "is measured-only where that is shorter."
+    )
+
+
 def budget_table(table: pd.DataFrame) -> pd.DataFrame:
     """The loss of process fidelity due to each source, from `compare` or `sweep`."""
     losses = losses_of(table).rename(columns=words_for)
@@ -104,7 +148,7 @@ def _stated(figure: Figure) -> dict[str, Any]:
     is_time = figure.measure == "seconds"
     value = f"{figure.value:g}" if figure.value < 0.9 else f"{figure.value:.10g}"
     return {
-        "value": time_text(figure.value) if is_time and math.isfinite(figure.value) else value,
+        "value": time_text(figure.value) if is_time else value,
         "measure": "" if is_time else figure.measure.replace("_", " "),
         "status": figure.status,
         "source": figure.source,

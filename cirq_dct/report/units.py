@@ -25,13 +25,17 @@ _TIME_UNITS = (
 
 def time_unit(seconds: float) -> tuple[float, str]:
     """The length and the name of the unit that suits a time."""
+    if 1 <= seconds < 600:
+        return 1.0, "s"
     return next((unit for unit in _TIME_UNITS if seconds >= 0.9995 * unit[0]), _TIME_UNITS[-1])
 
 
 def time_text(seconds: float | None) -> str:
     """Such as "3.2 ms"."""
-    if seconds is None or not math.isfinite(seconds):
+    if seconds is None or math.isnan(seconds):
         return MISSING
+    if math.isinf(seconds):
+        return "∞"
     length, name = time_unit(seconds)
     return (
         f"{_short(seconds / length, 3 if seconds < 999 * _YEAR else 1)} {name}"
