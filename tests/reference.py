@@ -69,4 +69,4 @@ def assert_samples_the_spectrum(transform, built, decode):
     indices = decode(np.arange(len(probabilities)))
     spectrum = np.bincount(indices[indices >= 0], probabilities[indices >= 0], transform.size)
     wanted = np.abs(expected_coefficients(transform, signal)) ** 2
-    np.testing.assert_allclose(spectrum, wanted, atol=1e-10)
+    np.testing.assert_allclose(spectrum, wanted, rtol=0, atol=1e-11)

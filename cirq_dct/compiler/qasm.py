@@ -11,7 +11,8 @@ from typing import Any
 import cirq
 
 _DEFINITIONS = {
-    "pulse": "gate pulse(theta, phi) a { rz(-phi) a; rx(theta) a; rz(phi) a; }",
+    # Qiskit's OpenQASM 3 reader binds a gate's parameters in alphabetical order.
+    "pulse": "gate pulse(amount, axis) a { rz(-axis) a; rx(amount) a; rz(axis) a; }",
     "zz": "gate zz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }",
     "xx": "gate xx(theta) a, b { cx a, b; rx(theta) a; cx a, b; }",
 }

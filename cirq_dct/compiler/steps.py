@@ -99,25 +99,34 @@ def inverse(steps: Sequence[Step]) -> list[Step]:
     return [undo(step) for step in reversed(steps)]
 
 
+def is_convertible(op: cirq.Operation) -> bool:
+    """Whether `from_operations` takes it: a small unitary, or a phase that is linear in `OMEGA`."""
+    if len(op.qubits) > 2 or op.gate is None:
+        return False
+    if isinstance(op.gate, cirq.ZPowGate | cirq.CZPowGate | cirq.ZZPowGate):
+        exponent = op.gate.exponent
+        if isinstance(exponent, sympy.Expr):
+            return exponent.free_symbols <= {OMEGA} and exponent.diff(OMEGA).is_number
+    return cirq.has_unitary(op)
+
+
 def from_operations(
     operations: Iterable[cirq.Operation], index_of: Mapping[cirq.Qid, int], omega: float = 0.0
 ) -> list[Step]:
-    """Convert unitary gates on up to two qubits. Z, CZ and ZZ powers may be linear in `OMEGA`."""
+    """Convert operations that pass `is_convertible`; `omega` is the true value of `OMEGA`."""
     steps = []
     for op in operations:
         if op.qubits:
-            gate = op.gate if op.gate is not None else cirq.MatrixGate(cirq.unitary(op))
+            assert op.gate is not None
             try:
-                expanded = _expand_cached(gate, omega)
+                expanded = _expand_cached(op.gate, omega)
             except TypeError:  # Not every gate is hashable.
-                expanded = _expand(gate, omega)
+                expanded = _expand(op.gate, omega)
             steps += relabelled(expanded, [index_of[qubit] for qubit in op.qubits])
     return steps
 
 
-def to_operations(
-    steps: Iterable[Step], qubits: Sequence[cirq.Qid] | Mapping[int, cirq.Qid], omega: float = 0.0
-) -> Iterator[cirq.Operation]:
+def to_operations(steps: Iterable[Step], omega: float = 0.0) -> Iterator[cirq.Operation]:
     for step in steps:
         gate: cirq.Gate = cirq.SWAP
         if step.kind is Kind.LOCAL:
@@ -125,7 +134,7 @@ def to_operations(
         elif step.kind is not Kind.SWAP:
             power = cirq.ZPowGate if step.kind is Kind.PHASE else cirq.ZZPowGate
             gate = power(exponent=step.exponent(omega))
-        yield gate.on(*(qubits[qubit] for qubit in step.qubits))
+        yield gate.on(*map(cirq.LineQubit, step.qubits))
 
 
 def from_two_qubit_matrix(matrix: np.ndarray, *, tunable: bool = True) -> list[Step]:

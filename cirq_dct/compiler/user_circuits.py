@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import attrs
 import cirq
 
+from cirq_dct.compiler.steps import is_convertible
 from cirq_dct.transforms import Blueprint, TransformGate
 from cirq_dct.transforms.blueprint import omega_exponent
 from cirq_dct.transforms.recipe import Recipe
@@ -82,9 +83,7 @@ class UserCircuit:
 
 
 def _is_kept(op: cirq.Operation) -> bool:
-    if isinstance(op.gate, TransformGate | cirq.MeasurementGate):
-        return True
-    return len(op.qubits) <= 2 and op.gate is not None and cirq.has_unitary(op)
+    return isinstance(op.gate, TransformGate | cirq.MeasurementGate) or is_convertible(op)
 
 
 def _not_unitary(op: cirq.Operation) -> ValueError:

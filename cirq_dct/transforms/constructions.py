@@ -49,6 +49,10 @@ def build(
     tape = Tape(order, register_size(kind, order), recipe, omega)
     if recipe.construction == "mirrored":
         return measured.mirrored(tape, kind, tape.inputs)
+    if measured_only and recipe.construction == "fitted":
+        entry = measured.fitted_entry(kind, len(tape.inputs), recipe)
+        if entry:
+            return measured.from_table(tape, kind, entry)
     if kind[-1] == "3":
         blueprint = tape.finish(_write(tape, INVERSE_KINDS[kind], whole)).inverse()
     else:

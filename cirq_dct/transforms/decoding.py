@@ -9,6 +9,10 @@ import numpy.typing as npt
 IMPOSSIBLE = -1
 
 
+def _as_tuple(values: Sequence[int]) -> tuple[int, ...]:
+    return tuple(values)
+
+
 @attrs.frozen
 class Decoder:
     """Reads one axis of a transform from its share of the measured bits.
@@ -21,14 +25,16 @@ class Decoder:
         mirrored: Whether K and -K stand for the same coefficient.
         first: The value that stands for the first coefficient.
         backwards: Whether the coefficients come in reverse order.
+        table: If not empty, what replaces each value of K before that.
     """
 
-    parities: tuple[int, ...] = attrs.field(converter=lambda masks: tuple(masks))
+    parities: tuple[int, ...] = attrs.field(converter=_as_tuple)
     size: int
     flips: int = 0
     mirrored: bool = False
     first: int = 0
     backwards: bool = False
+    table: tuple[int, ...] = attrs.field(default=(), converter=_as_tuple)
 
     @classmethod
     def direct(cls, width: int, size: int, first: int = 0) -> "Decoder":
@@ -40,6 +46,8 @@ class Decoder:
         for bit, mask in enumerate(self.parities):
             values |= (np.bitwise_count(outcomes & mask).astype(np.int64) & 1) << bit
         values ^= self.flips
+        if self.table:
+            values = np.array(self.table)[values]
         if self.mirrored:
             values = np.minimum(values, 2 ** len(self.parities) - values)
         values -= self.first

@@ -23,10 +23,11 @@ class FittedCircuit:
     """One entry of the table, right up to a global phase.
 
     Attributes:
-        name: A transform's kind, or a window's name.
+        name: A transform's kind, the same with "measured" after it, or a window's name.
         inputs: The qubit of each input bit, lowest first.
         outputs: The qubit of each output bit.
         gates: [a, b, t] is ZZ**t on two qubits; [q, x, z, axis] is a `cirq.PhasedXZGate`.
+        indices: For a measured circuit, the coefficient behind each outcome.
     """
 
     name: str
@@ -35,10 +36,18 @@ class FittedCircuit:
     inputs: list[int]
     outputs: list[int]
     gates: list[list[float]]
+    indices: list[int] = attrs.Factory(list)
 
     @property
-    def two_qubit_gates(self) -> int:
-        return sum(len(gate) == 3 for gate in self.gates)
+    def cost(self) -> tuple[int, int]:
+        """The number of entanglers, and about how many quarter-turn pulses go with them."""
+        tilts = [round(abs(gate[1]), 9) % 1 for gate in self.gates if len(gate) == 4]
+        return len(self.gates) - len(tilts), sum({0: 0, 0.5: 1}.get(tilt, 2) for tilt in tilts)
+
+    def serves(self, name: str, num_qubits: int, wiring: Wiring, tunable: bool) -> bool:
+        """Whether this is such a circuit, and one that such a device can run."""
+        same = (self.name, len(self.inputs)) == (name, num_qubits)
+        return same and wiring in ("any", self.wiring) and (tunable or not self.tunable)
 
     def write(self, tape: Tape, bits: Sequence[int]) -> list[int]:
         """Apply the circuit to these input bits, and return its output bits."""
@@ -63,14 +72,8 @@ def table() -> tuple[FittedCircuit, ...]:
 
 def lookup(name: str, num_qubits: int, recipe: Recipe) -> FittedCircuit | None:
     """Return the shortest entry that the recipe's wiring and entangler can run, if any."""
-    usable = [
-        entry
-        for entry in table()
-        if (entry.name, len(entry.inputs)) == (name, num_qubits)
-        and recipe.wiring in ("any", entry.wiring)
-        and (recipe.tunable or not entry.tunable)
-    ]
-    return min(usable, key=lambda entry: entry.two_qubit_gates, default=None)
+    usable = (e for e in table() if e.serves(name, num_qubits, recipe.wiring, recipe.tunable))
+    return min(usable, key=lambda entry: entry.cost, default=None)
 
 
 def window(tape: Tape, name: str, num_qubits: int) -> FittedCircuit | None:

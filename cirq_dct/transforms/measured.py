@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import attrs
 import cirq
 
-from cirq_dct.transforms import type1
+from cirq_dct.transforms import fitted, type1
 from cirq_dct.transforms.blueprint import Blueprint
 from cirq_dct.transforms.decoding import Decoder
 from cirq_dct.transforms.fourier import fourier
 from cirq_dct.transforms.kinds import points_of
+from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.tape import Tape
 
 MIRRORED_KINDS = ("dct1", "dst1", "dct2", "dst2")
@@ -32,6 +33,26 @@ def mirrored(tape: Tape, kind: str, bits: Sequence[int]) -> Blueprint:
     direct = Decoder.direct(len(outputs), points_of(kind, tape.order), first=int(kind == "dst1"))
     decoder = attrs.evolve(direct, mirrored=True, backwards=kind == "dst2")
     return without_classical_tail(tape.finish(outputs), decoder)
+
+
+def fitted_entry(kind: str, width: int, recipe: Recipe) -> fitted.FittedCircuit | None:
+    """Return the table's measured circuit for this kind, or for its cosine twin."""
+    twin = kind if kind == "dst1" else kind.replace("dst", "dct")
+    return fitted.lookup(f"{twin} measured", width, recipe)
+
+
+def from_table(tape: Tape, kind: str, entry: fitted.FittedCircuit) -> Blueprint:
+    """Write a fitted circuit whose outcomes stand for the coefficients in some order."""
+    tape.relabel(dict(enumerate(entry.inputs)))
+    alternated = kind in ("dst2", "dst4")
+    if alternated:
+        tape.add(cirq.Z, entry.inputs[0])
+    if kind == "dst3":
+        tape.add_each(cirq.X, entry.inputs)
+    outputs = entry.write(tape, entry.inputs)
+    direct = Decoder.direct(len(outputs), points_of(kind, tape.order))
+    decoder = attrs.evolve(direct, table=entry.indices, backwards=alternated)
+    return attrs.evolve(tape.finish(outputs), decoders=(decoder,))
 
 
 def without_classical_tail(blueprint: Blueprint, decoder: Decoder) -> Blueprint:

@@ -23,7 +23,7 @@ def phase_by_symmetry(tape: Tape, bits: Sequence[int], kind: str) -> list[int]:
     """Apply the kind's `SYMMETRY_PHASES`, and return where the register is afterwards."""
     bits, ancillas = _make_room(tape, bits)
     start = len(tape.operations)
-    core = _fold(tape, bits, ancillas)
+    core = fold(tape, bits, ancillas)
     stop = len(tape.operations)
     if window := fitted.window(tape, f"{kind} core", len(core)):
         window.write(tape, core)
@@ -45,7 +45,7 @@ def symmetrize(
     *x, b = register
     with tape.inverted(inverse):
         start = len(tape.operations)
-        x, signs = (_fold(tape, x, ancillas), []) if by_window else _fold_aside(tape, x, ancillas)
+        x, signs = (fold(tape, x, ancillas), []) if by_window else _fold_aside(tape, x, ancillas)
         stop = len(tape.operations)
         if lone and (window := fitted.window(tape, f"{lone} core", len(x) + 1)):
             window.write(tape, [*x, b])
@@ -78,7 +78,7 @@ def _make_room(tape: Tape, bits: Sequence[int]) -> tuple[list[int], list[int]]:
     return [q for old, q in placed if old is not None], [q for old, q in placed if old is None]
 
 
-def _fold(tape: Tape, bits: Sequence[int], ancillas: Sequence[int]) -> list[int]:
+def fold(tape: Tape, bits: Sequence[int], ancillas: Sequence[int]) -> list[int]:
     """Shorten the register by one bit for each ancilla, and return what is left."""
     window = _fold_window(tape)
     for ancilla in ancillas:

@@ -13,8 +13,8 @@ class Recipe:
     """How to build a circuit.
 
     Attributes:
-        construction: "paper", "lean", "fitted" (whole from the table, or else lean), or "mirrored" (measured
-            only: a Fourier transform of the signal beside its mirror image).
+        construction: "paper", "lean", "fitted" (whole from the table, or else lean), or
+            "mirrored" (measured only: the Fourier transform of the signal and its mirror image).
         ancillas: The most flag ancillas that a lean circuit may take.
         core: It takes no more once the register is folded down to this many qubits.
         wiring: The couplings to build for. A chain's qubits are numbered along it.

@@ -1,0 +1,74 @@
+"""Regenerate or improve the table of fitted circuits: `python -m tools.fitting --help`."""
+
+import fcntl
+import itertools
+import json
+import re
+from pathlib import Path
+
+import attrs
+import click
+import numpy as np
+
+from cirq_dct._files import write_atomically
+from cirq_dct.transforms import fitted as table
+from tools.fitting.finishing import finished
+from tools.fitting.problems import Problem, all_problems
+from tools.fitting.search import anneal, first_solution, fitted
+from tools.fitting.seeds import seeds_for
+
+TABLE = Path(table.__file__).with_name(table.TABLE_NAME)
+
+
+def solve(problem: Problem, trials: int, rng: np.random.Generator) -> table.FittedCircuit | None:
+    """Return the best entry that so many trials find."""
+    seeds = sorted(seeds_for(problem), key=lambda seed: seed.length)
+    start = fitted(problem, seeds[0]) if seeds else first_solution(problem, rng)
+    found = {start.length: [start]}
+    for solution in itertools.islice(anneal(problem, start, rng), trials):
+        alike = found.setdefault(solution.length, [solution])
+        if solution is not alike[-1]:
+            alike.append(solution)
+    for length in sorted(found):
+        entries = list(filter(None, (finished(problem, s) for s in found[length][-4:])))
+        if entries:
+            return min(entries, key=lambda entry: entry.cost)
+    return None
+
+
+def store(entry: table.FittedCircuit) -> None:
+    """Add the entry, and drop any that another makes needless. Several runs may share the table."""
+    with Path(__file__).open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        table.table.cache_clear()
+        kept: list[table.FittedCircuit] = []
+        for new in sorted([*table.table(), entry], key=lambda e: (e.cost, e.tunable)):
+            if not any(
+                old.serves(new.name, len(new.inputs), new.wiring, new.tunable) for old in kept
+            ):
+                kept.append(new)
+        kept.sort(key=lambda e: (e.name, len(e.inputs), e.wiring, e.tunable))
+        lines = (json.dumps(attrs.asdict(e), separators=(",", ":")) for e in kept)
+        write_atomically(TABLE, "[\n" + ",\n".join(lines) + "\n]\n")
+        table.table.cache_clear()
+
+
+@click.command()
+@click.option("--only", default="", help="A regular expression for name/qubits/wiring/entangler.")
+@click.option("--trials", default=2000, show_default=True, help="Skeletons to try for each entry.")
+@click.option("--seed", default=0, show_default=True)
+@click.option("--fresh", is_flag=True, help="Empty the table first.")
+def main(only: str, trials: int, seed: int, fresh: bool) -> None:
+    """Search for shorter circuits, starting from the table's, and keep every gain."""
+    if fresh:
+        write_atomically(TABLE, "[]\n")
+    for index, problem in enumerate(all_problems()):
+        if re.search(only, str(problem)):
+            entry = solve(problem, trials, np.random.default_rng([seed, index]))
+            if entry:
+                store(entry)
+            click.echo(f"{problem}: {entry.cost if entry else 'nothing'} (entanglers, pulses)")
+
+
+if __name__ == "__main__":
+    main()
