@@ -69,7 +69,9 @@ def compare(
     files.protect_inputs([plot_path, report_path], [source.signal, *devices])
     settings = {"noise_scale": noise_scale, **simulating, **compiling}
     with output.working("Comparing"):
-        transform, signal = source.read(kind) if source.signal else (source.sized(kind), None)
+        transform, signal = (
+            (source.sized(kind), None) if source.signal is None else source.read(kind)
+        )
         profiles = options.profiles_named(devices)
         needs_budget = budget or picture == "budget" or report_path is not None
         table = cirq_dct.compare(

@@ -20,7 +20,7 @@ _NOT_READING = ("signal", "points")
 class SignalSource:
     """The signal options as they were typed."""
 
-    signal: str = ""
+    signal: str | None = None
     points: Points | None = None
     column: str | None = None
     row: str | None = None
@@ -35,6 +35,8 @@ class SignalSource:
         """The transform of --points, or else of the signal's length, and samples that fit it."""
         from cirq_dct import signals
 
+        if not self.signal:
+            raise ValueError("--signal is empty. Give the name of a file.")
         text: dict[str, Any] = {"decimal": self.decimal, "encoding": self.encoding}
         # The file is read before Cirq is imported, so that a faulty one is refused at once.
         if isinstance(self.points, tuple):

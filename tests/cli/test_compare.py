@@ -58,6 +58,7 @@ def test_with_a_signal_the_ranking_is_by_its_spectrum(cli):
 
 def test_a_size_or_a_signal_is_needed(cli):
     assert "--points 8, or a --signal" in cli.refusal("compare dct2")
+    assert "--signal is empty" in cli.refusal("compare dct2 --points 4 --signal ''")
     assert "--column says how to read" in cli.refusal("compare dct2 --points 4 --column 2")
 
 

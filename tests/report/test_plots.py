@@ -56,6 +56,18 @@ def test_the_comparison_s_bars_are_the_fidelities(comparison):
     assert [bar.get_width() for bar in ax.patches] == list(comparison["process_fidelity"])
 
 
+def test_with_a_signal_the_bars_are_those_of_the_whole_run():
+    table = cirq_dct.compare(Transform("dct2", 4), "ionq-forte", signal=SIGNAL, budget=False)
+    run, ax = (
+        cirq_dct.run(Transform("dct2", 4), SIGNAL, "ionq-forte"),
+        report.plot_comparison(table),
+    )
+    assert ax.patches[0].get_width() == pytest.approx(run.hellinger_fidelity)
+    assert ax.lines[0].get_xdata()[0] == pytest.approx(run.uniform_fidelity)
+    gates = run.loading_cost.two_qubit_gates + run.transform_cost.two_qubit_gates
+    assert str(gates) in [text.get_text() for text in ax.texts]
+
+
 def test_stacked_losses_end_at_the_infidelity(comparison):
     ax = report.plot_error_budget(comparison)
     ends = [bar.get_x() + bar.get_width() for bar in ax.containers[-1]]
