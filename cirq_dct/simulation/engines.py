@@ -1,5 +1,6 @@
 """Choosing an engine by size, and sampling until the answer is precise enough."""
 
+import functools
 import itertools
 import math
 import numbers
@@ -8,6 +9,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+import threadpoolctl
 
 from cirq_dct.simulation.density_matrix import DensityMatrixEngine
 from cirq_dct.simulation.estimate import EstimateEngine
@@ -84,13 +86,13 @@ class Answer:
         return self.rows.mean(axis=0)
 
     def evaluate(self, statistic: Statistic) -> tuple[float, float]:
-        """A fidelity and its standard error. The jackknife removes a non-linear one's bias."""
+        """A fidelity and its jackknife standard error, which counts a non-linear one's bias."""
         value, count, error = statistic(self.mean), len(self.rows), 0.0
         if count > 1:
             total = self.rows.sum(axis=0)
             without = np.array([statistic((total - row) / (count - 1)) for row in self.rows])
-            value += (count - 1) * (value - without.mean())
-            error = float(np.sqrt((count - 1) * without.var()))
+            bias = (count - 1) * (without.mean() - value)
+            error = math.hypot(math.sqrt((count - 1) * without.var()), bias)
         value = min(max(float(value), 0.0), 1.0)
         if self.engine == TrajectoryEngine.name:
             # If every jump seen was fatal, the scatter is nil, yet the next might be harmless.
@@ -125,6 +127,17 @@ def _fits(engine: Engine) -> bool:
 def solve(experiment: Experiment, method: Method, statistic: Statistic) -> Answer:
     """Simulate. Without a number of samples, double it until the statistic is precise enough."""
     engine = choose_engine(experiment, method)
+    # BLAS threads gain little on products this small, and cost thirtyfold on a busy machine.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return _sample(engine, method, statistic)
+
+
+@functools.cache
+def _thread_pools() -> threadpoolctl.ThreadpoolController:
+    return threadpoolctl.ThreadpoolController()
+
+
+def _sample(engine: Engine, method: Method, statistic: Statistic) -> Answer:
     rounds = engine.rounds(np.random.default_rng(method.seed))
     total, per_round = next(rounds), engine.samples_per_round
     if not per_round:

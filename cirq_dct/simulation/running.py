@@ -159,5 +159,5 @@ def _cost(timing: Schedule, compiled: Compiled) -> Cost:
         two_qubit_gates=entanglers,
         one_qubit_gates=len(gates) - entanglers,
         duration=timing.duration,
-        success_probability=profile.success_probability(gates, ()),
+        success_probability=float(profile.success_probability(gates, ())),
     )

@@ -1,11 +1,17 @@
 """Where a sweep's cells run. Each way yields (cell, row) pairs as they finish."""
 
 import concurrent.futures
+import contextlib
+import logging
+import os
 import signal
-from collections.abc import Generator, Sequence
+import threading
+import time
+from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
 import loky
+import psutil
 
 from cirq_dct.simulation.sweep_cells import Cell, Row
 
@@ -14,8 +20,6 @@ Finished = Generator[tuple[Cell, Row], None, None]
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-# A worker whose parent was killed gives up after so many idle seconds.
-_IDLE_TIME = 10
 _CONNECT_TIME = 10
 _WORKER_WAIT = 60
 
@@ -68,7 +72,7 @@ def on_dask(cells: Sequence[Cell], saved_keys: frozenset[str], address: str) -> 
             f"Cannot reach a Dask scheduler at {address}. Start one with `dask scheduler`, and "
             "give the address that it prints."
         ) from error
-    with client:
+    with _closing_quietly(client):
         _wait_for_a_worker(client, address)
         futures = {client.submit(_compute, cell, saved_keys, pure=False): cell for cell in cells}
         for future in distributed.as_completed(futures, loop=client.loop):
@@ -78,6 +82,20 @@ def on_dask(cells: Sequence[Cell], saved_keys: frozenset[str], address: str) -> 
                     "again to do the rows that are missing."
                 )
             yield futures[future], _row_of(future, futures[future])
+
+
+@contextlib.contextmanager
+def _closing_quietly(client: Any) -> Iterator[None]:
+    """A client that has lost its scheduler logs tracebacks as it closes."""
+    logger = logging.getLogger("distributed.client")
+    try:
+        yield
+    finally:
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            client.close()
+        finally:
+            logger.disabled = was_disabled
 
 
 def _wait_for_a_worker(client: Any, address: str) -> None:
@@ -106,12 +124,19 @@ def _row_of(future: Any, cell: Cell) -> Row:
 
 
 def _new_pool() -> loky.ProcessPoolExecutor:
+    # Being nested, this is sent as code, and so runs before the worker's slow imports.
+    def follow(parent: int) -> None:
+        """Leave Ctrl-C to the parent, which stops the workers, and do not outlive it."""
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+        def watch() -> None:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process = psutil.Process(parent)
+                while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                    time.sleep(0.5)
+            os._exit(1)
+
+        threading.Thread(target=watch, daemon=True).start()
+
     # loky, unlike multiprocessing, does not run the user's script again in each worker.
-    # Ctrl-C is left to the parent, which stops the workers.
-    return loky.ProcessPoolExecutor(
-        max_workers=1,
-        timeout=_IDLE_TIME,
-        env=_ONE_THREAD,
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-    )
+    return loky.ProcessPoolExecutor(1, env=_ONE_THREAD, initializer=follow, initargs=(os.getpid(),))

@@ -3,6 +3,7 @@ import tracemalloc
 import cirq
 import numpy as np
 import pytest
+import threadpoolctl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -112,6 +113,20 @@ def test_a_few_trajectories_claim_no_more_than_they_have_seen():
     circuit = compiled("dct4", 2**14, "ionq-forte", max_ancillas=0)
     result = simulate(circuit, signal(2**14), samples=1, budget=False)
     assert result.standard_error == pytest.approx((1 - result.state_fidelity) / result.samples)
+
+
+def test_blas_has_one_thread_during_a_simulation_and_its_own_number_after():
+    def threads():
+        return [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]
+
+    circuit, during = compiled("dct2", 4, rough()), []
+    experiment = Experiment.of(circuit, DeviceNoise(circuit.profile))
+    with threadpoolctl.threadpool_limits(2):
+        before = threads()
+        method = engines.Method(engine="trajectories")
+        engines.solve(experiment, method, lambda row: during.append(min(threads())) or 0.5)
+        assert threads() == before
+    assert set(during) == {1}
 
 
 def test_more_samples_are_drawn_on_request():

@@ -142,6 +142,7 @@ def test_the_other_engines_give_about_the_same_run():
     )
     bound = 4 * sampled.standard_error
     assert sampled.hellinger_fidelity == pytest.approx(exact.hellinger_fidelity, abs=bound)
+    assert sampled.hellinger_fidelity == hellinger_fidelity(sampled.spectrum, sampled.ideal)
     assert sampled.kept == pytest.approx(exact.kept, abs=0.01)
     np.testing.assert_allclose(estimate.spectrum, exact.spectrum, atol=0.04)
     assert estimate.kept == pytest.approx(exact.kept, abs=0.05)

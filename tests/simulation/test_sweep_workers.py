@@ -4,7 +4,6 @@ import concurrent.futures
 import contextlib
 import json
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -72,13 +71,15 @@ def has_ended(process):
         return True
 
 
-def test_local_workers_stop_on_ctrl_c_and_a_rerun_finishes_the_same_rows(tmp_path, expected):
+def test_local_workers_end_with_a_killed_sweep_and_a_rerun_finishes_the_same_rows(
+    tmp_path, expected
+):
     path, script = tmp_path / "sweep.csv", tmp_path / "script.py"
     script.write_text(SCRIPT)
     with started(script, path) as process:
         wait_until(lambda: saved_rows(path) >= 3)
         children = process.children(recursive=True)
-        process.send_signal(signal.SIGINT)
+        process.kill()
         assert process.wait(60) != 0
         wait_until(lambda: all(map(has_ended, children)))
     saved = path.read_bytes()
