@@ -33,7 +33,9 @@ shot that succeeds; digits in brackets are a standard error, and ~ marks an anal
 ≈ marks a circuit that is approximate, by {contest.EXACT:.0e} to {contest.CLOSE_ENOUGH:.0e} in the \
 output state.
 Peers start from the paper's circuit (as we build it, and with spare ancillas) and from the dense
-matrix, in its best bit orders. Their entanglers are left as they are, and given our pulses."""
+matrix, in its best two bit orders up to three qubits and in two fixed ones beyond. Without
+`--thorough`, pytket and Cirq skip the sources that Qiskit finds far longer than another. We leave
+a peer's entanglers as they are, and write its one-qubit gates as our pulses."""
 
 
 def main(arguments=None):
