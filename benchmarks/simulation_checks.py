@@ -39,14 +39,14 @@ def plain_output(compiled, amplitudes, **options):
     return reduced.reshape(2 ** len(kept), -1)
 
 
-def benchmarked_error(profile, indices, sequences=12, seed=0):
+def benchmarked_error(profile, indices, sequences=60, lengths=(1, 6, 16), seed=0):
     """The average infidelity of a pulse, or of the entangler, by randomized benchmarking.
 
     One qubit: random gates of two native pulses each. Two: the entangler, interleaved with
     noiseless random unitaries. The unitaries are Haar-random, which twirls as Cliffords do.
     """
     rng, qubits = np.random.default_rng(seed), [cirq.LineQubit(i) for i in indices]
-    size, lengths = 2 ** len(qubits), (1, 6, 16)
+    size = 2 ** len(qubits)
     quantiles = scipy.special.ndtri((np.arange(sequences) + 0.5) / sequences)
     detunings = [rng.permutation(quantiles / quantiles.std()) for _ in qubits]
 

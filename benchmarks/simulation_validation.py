@@ -27,7 +27,7 @@ def benchmarking():
             for indices in ((1,), (0, 1))
             for error in (
                 checks.stated_error(profile, indices),
-                checks.benchmarked_error(profile, indices, sequences=60),
+                checks.benchmarked_error(profile, indices),
             )
         ]
         yield profile.name, *(f"{error:.2e}" for error in errors)

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit.quantum_info import hellinger_fidelity as qiskit_hellinger_fidelity
 
+from cirq_dct.compiler import compile_for_measurement
 from cirq_dct.simulation import ProfileNoiseModel, hellinger_fidelity, run
 from cirq_dct.transforms import KINDS, Transform, nearest_sizes
 from tests.simulation.examples import compiled, profile, rough, signal, with_ancillas
@@ -60,15 +61,16 @@ def test_a_run_matches_plain_cirq_with_and_without_post_selection(make):
     assert (raw.state_fidelity is None) == circuit.measured_only
 
 
-@pytest.mark.parametrize("engine", ["density_matrix", "trajectories", "estimate"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_without_noise_every_kind_gives_its_spectrum(kind, engine):
+def test_without_noise_every_kind_gives_its_spectrum_on_every_engine(kind):
     transform = Transform(kind, nearest_sizes(kind, 7)[1])
     values = signal(transform.size)
-    result = run(transform, values, "ionq-aria", noise_scale=0, engine=engine, budget=False)
+    circuit = compile_for_measurement(transform, "ionq-aria")
     expected = np.abs(transform.matrix() @ values) ** 2
-    np.testing.assert_allclose(result.spectrum, expected, atol=1e-8)
-    assert (result.hellinger_fidelity, result.kept) == pytest.approx((1, 1))
+    for engine in ("density_matrix", "trajectories", "estimate"):
+        result = run(circuit, values, noise_scale=0, engine=engine, budget=False)
+        np.testing.assert_allclose(result.spectrum, expected, atol=1e-8)
+        assert (result.hellinger_fidelity, result.kept) == pytest.approx((1, 1))
 
 
 def test_a_block_is_taken_flat_or_square():

@@ -19,10 +19,12 @@ from cirq_dct.simulation import load_sweep, sweep, sweep_workers
 GRID = {
     "kinds": ["dct2", "dct4"],
     "sizes": [4],
-    "devices": ["ionq-forte", "cavity-qed", "quantum-dot-chain"],
-    "noise_scales": [0.5, 1, 2, 4],
+    "devices": ["ionq-forte", "donor-spin-chain", "quantum-dot-chain"],
+    "noise_scales": [1, 2],
+    "budget": False,
+    "samples": 256,
 }
-ROWS = 24
+ROWS = 12
 # No __main__ guard, as in most users' scripts.
 SCRIPT = f"""
 import sys

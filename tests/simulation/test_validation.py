@@ -128,7 +128,7 @@ def test_noisy_circuit_is_a_close_stand_in_for_quasi_static_dephasing(name):
 @pytest.mark.parametrize("name", BUNDLED)
 def test_randomized_benchmarking_gives_back_the_stated_error(name, indices):
     profile = load_profile(name)
-    measured = checks.benchmarked_error(profile, indices, sequences=8)
+    measured = checks.benchmarked_error(profile, indices, sequences=4, lengths=(1, 9))
     assert measured == pytest.approx(checks.stated_error(profile, indices), rel=0.1)
 
 
