@@ -33,7 +33,7 @@ class FusedChannel(cirq.Gate):
 
 def fuse(block: Block, detunings: np.ndarray) -> list[np.ndarray]:
     """The block's superoperator for each row of detunings."""
-    total = None
+    total = _IDENTITY
     waiting = dict.fromkeys(block.qubits, _IDENTITY)
     for step in block.steps:
         qubit = step.qubits[0]
@@ -43,21 +43,27 @@ def fuse(block: Block, detunings: np.ndarray) -> list[np.ndarray]:
             factors[:, 1] = factors[:, 2].conj()
             waiting[qubit] = factors * waiting[qubit]
         elif len(step.qubits) == 1:
-            matrix, earlier = step.superoperator(), waiting[qubit]
-            waiting[qubit] = matrix if earlier is _IDENTITY else matrix @ earlier
+            waiting[qubit] = _product(step.superoperator(), waiting[qubit])
         else:
             matrix = step.superoperator()
             if qubit != block.qubits[0]:
                 matrix = matrix.reshape(4, 4, 4, 4).transpose(1, 0, 3, 2).reshape(16, 16)
-            if any(factor is not _IDENTITY for factor in waiting.values()):
-                matrix = matrix @ _kron(*waiting.values())
-                waiting = dict.fromkeys(block.qubits, _IDENTITY)
-            total = matrix if total is None else matrix @ total
-    total = waiting[block.qubits[0]] if total is None else _kron(*waiting.values()) @ total
+            total = _product(matrix, _product(_kron(*waiting.values()), total))
+            waiting = dict.fromkeys(block.qubits, _IDENTITY)
+    total = _product(_kron(*waiting.values()), total) if len(waiting) == 2 else waiting[qubit]
     return list(total) if total.ndim == 3 else [total] * len(detunings)
 
 
+def _product(later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+    """`_IDENTITY` stands for any size. At these sizes NumPy's overhead is the whole cost."""
+    if later is _IDENTITY or earlier is _IDENTITY:
+        return earlier if later is _IDENTITY else later
+    return later.dot(earlier) if earlier.ndim == 2 else later @ earlier
+
+
 def _kron(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    if first is second is _IDENTITY:
+        return _IDENTITY
     product = first[..., :, None, :, None] * second[..., None, :, None, :]
     return product.reshape(*product.shape[:-4], 16, 16)
 

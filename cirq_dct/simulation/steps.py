@@ -93,10 +93,7 @@ class Relaxation:
         )
 
     def superoperator(self) -> np.ndarray:
-        matrix = np.zeros((4, 4), dtype=complex)
-        matrix[0, 0], matrix[0, 3], matrix[3, 3] = 1, self.decay, 1 - self.decay
-        matrix[1, 1] = matrix[2, 2] = self.coherence()
-        return matrix
+        return _relaxation_superoperator(self.decay, self.coherence())
 
     def process_fidelity(self) -> float:
         return (2 - self.decay + 2 * self.coherence()) / 4
@@ -189,6 +186,14 @@ def _unitary(gate: cirq.Gate) -> np.ndarray:
 def _pauli_strings(num_qubits: int) -> np.ndarray:
     strings = itertools.product(PAULIS, repeat=num_qubits)
     return np.array([functools.reduce(np.kron, string) for string in strings])
+
+
+@functools.lru_cache(maxsize=256)
+def _relaxation_superoperator(decay: float, coherence: float) -> np.ndarray:
+    matrix = np.zeros((4, 4), dtype=complex)
+    matrix[0, 0], matrix[0, 3], matrix[3, 3] = 1, decay, 1 - decay
+    matrix[1, 1] = matrix[2, 2] = coherence
+    return matrix
 
 
 @functools.lru_cache(maxsize=256)
