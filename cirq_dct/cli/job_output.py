@@ -64,7 +64,7 @@ def wait_and_show(
         "predicted_hellinger_fidelity": _fidelity(result.predicted, result),
     }
     summary = result.record.summary
-    transform = cirq_dct.Transform(summary.kind, summary.shape)  # type: ignore[arg-type]
+    transform = cirq_dct.Transform(summary.kind, summary.shape)
     rows = list(_rows(result))
     emit(
         output_format,

@@ -2,11 +2,13 @@
 
 from cirq_dct.compiler.compile import compile_for, compile_for_measurement
 from cirq_dct.compiler.compiled import Candidate, Compiled, load_compiled
+from cirq_dct.compiler.options import Options
 from cirq_dct.compiler.scheduling import Schedule, TimedOperation, schedule
 
 __all__ = [
     "Candidate",
     "Compiled",
+    "Options",
     "Schedule",
     "TimedOperation",
     "compile_for",

@@ -124,7 +124,7 @@ class Router:
                     pick(q for q in self.graph[path[-1]] if self.distance[q][target] < left)
                 )
             paths.append(path)
-        approaches = {}
+        approaches: dict[tuple[Edge, ...], None] = {}
         for path in paths:
             edges = list(itertools.pairwise(path))
             for meeting in (len(edges) - 1, 0, len(edges) // 2):

@@ -139,11 +139,11 @@ def to_operations(steps: Iterable[Step], omega: float = 0.0) -> Iterator[cirq.Op
 
 def from_two_qubit_matrix(matrix: np.ndarray, *, tunable: bool = True) -> list[Step]:
     """Return the fewest couplings that make a unitary on qubits 0 and 1."""
-    pair = cirq.LineQubit.range(2)
+    a, b = cirq.LineQubit.range(2)
     operations = cirq.two_qubit_matrix_to_cz_operations(
-        *pair, mat=matrix, allow_partial_czs=tunable, atol=1e-11, clean_operations=False
+        a, b, matrix, allow_partial_czs=tunable, atol=1e-11, clean_operations=False
     )
-    return from_operations(operations, {pair[0]: 0, pair[1]: 1})
+    return from_operations(operations, {a: 0, b: 1})
 
 
 def _expand(gate: cirq.Gate, omega: float) -> list[Step]:

@@ -8,8 +8,7 @@ import cirq
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cirq_dct.compiler import compile_for, compile_for_measurement
-from cirq_dct.compiler.options import Options
+from cirq_dct.compiler import Options, compile_for, compile_for_measurement
 from cirq_dct.devices import DeviceLike, DeviceProfile, bundled_profiles, load_profile
 from cirq_dct.simulation.budget import PROCESS_SOURCES
 from cirq_dct.simulation.engines import Method, choose_engine

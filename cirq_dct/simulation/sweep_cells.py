@@ -10,8 +10,7 @@ from typing import Any
 import attrs
 import cirq
 
-from cirq_dct.compiler import Compiled, compile_for
-from cirq_dct.compiler.options import Options
+from cirq_dct.compiler import Compiled, Options, compile_for
 from cirq_dct.devices import DeviceProfile
 from cirq_dct.simulation import comparison
 from cirq_dct.simulation.engines import Method

@@ -26,7 +26,7 @@ def _as_points(points: int | Sequence[int]) -> Points:
     whole = all(isinstance(s, numbers.Integral) and not isinstance(s, bool) for s in sides)
     if not whole or len(sides) not in (1, 2):
         raise ValueError(f"points must be a whole number or a pair of them, not {points!r}.")
-    first, *rest = (operator.index(side) for side in sides)  # type: ignore[arg-type]
+    first, *rest = (operator.index(side) for side in sides)
     return (first, rest[0]) if rest else first
 
 

@@ -100,15 +100,10 @@ def distance(transform: Transform, blueprint: Blueprint) -> float:
     signal = np.random.default_rng(transform.size).normal(size=(transform.size, 2)) @ [1, 1j]
     qubits = _data_first(blueprint, blueprint.input_qubits)
     ancillas = np.eye(1, 2 ** (len(qubits) - transform.num_qubits))[0]
-    state = cirq.apply_unitaries(
-        cirq.resolve_parameters(blueprint.operations, blueprint.resolver),
-        qubits,
-        cirq.ApplyUnitaryArgs(
-            start := np.kron(transform.embed(signal), ancillas).reshape([2] * len(qubits)),
-            np.empty_like(start),
-            range(len(qubits)),
-        ),
+    result = cirq.Simulator(dtype=np.complex128, split_untangled_states=False).simulate(
+        blueprint.circuit, blueprint.resolver, qubits, np.kron(transform.embed(signal), ancillas)
     )
+    state = result.final_state_vector.reshape([2] * len(qubits))
     axes = [qubits.index(qubit) for qubit in _data_first(blueprint, blueprint.output_qubits)]
     reached = np.transpose(state, axes).ravel()
     wanted = np.kron(transform.embed(transform.apply(signal)), ancillas)

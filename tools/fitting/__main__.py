@@ -14,7 +14,7 @@ from cirq_dct._files import write_atomically
 from cirq_dct.transforms import fitted as table
 from tools.fitting.finishing import finished
 from tools.fitting.problems import Problem, all_problems
-from tools.fitting.search import anneal, first_solution, fitted
+from tools.fitting.search import first_solution, fitted
 from tools.fitting.seeds import seeds_for
 
 TABLE = Path(table.__file__).with_name(table.TABLE_NAME)
@@ -22,15 +22,14 @@ TABLE = Path(table.__file__).with_name(table.TABLE_NAME)
 
 def solve(problem: Problem, trials: int, rng: np.random.Generator) -> table.FittedCircuit | None:
     """Return the best entry that so many trials find."""
-    seeds = sorted(seeds_for(problem), key=lambda seed: seed.length)
-    start = fitted(problem, seeds[0]) if seeds else first_solution(problem, rng)
-    found = {start.length: [start]}
-    for solution in itertools.islice(anneal(problem, start, rng), trials):
+    seeds = [fitted(problem, seed) for seed in seeds_for(problem)] or [first_solution(problem, rng)]
+    found: dict[int, list[Solution]] = {}
+    for solution in itertools.chain(seeds, itertools.islice(walk(problem, seeds, rng), trials)):
         alike = found.setdefault(solution.length, [solution])
         if solution is not alike[-1]:
             alike.append(solution)
     for length in sorted(found):
-        entries = list(filter(None, (finished(problem, s) for s in found[length][-4:])))
+        entries = list(filter(None, (finished(problem, s) for s in found[length][-3:])))
         if entries:
             return min(entries, key=lambda entry: entry.cost)
     return None
@@ -59,7 +58,10 @@ def store(entry: table.FittedCircuit) -> None:
 @click.option("--seed", default=0, show_default=True)
 @click.option("--fresh", is_flag=True, help="Empty the table first.")
 def main(only: str, trials: int, seed: int, fresh: bool) -> None:
-    """Search for shorter circuits, starting from the table's, and keep every gain."""
+    """Search for shorter circuits, starting from the table's, and keep every gain.
+
+    Prints the entanglers and pulses of the best that this run found.
+    """
     if fresh:
         write_atomically(TABLE, "[]\n")
     for index, problem in enumerate(all_problems()):
@@ -67,7 +69,7 @@ def main(only: str, trials: int, seed: int, fresh: bool) -> None:
             entry = solve(problem, trials, np.random.default_rng([seed, index]))
             if entry:
                 store(entry)
-            click.echo(f"{problem}: {entry.cost if entry else 'nothing'} (entanglers, pulses)")
+            click.echo(f"{problem}: {entry.cost if entry else 'nothing'}")
 
 
 if __name__ == "__main__":

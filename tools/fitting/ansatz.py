@@ -15,6 +15,8 @@ Pin = tuple[int, int, int]
 
 FULL_ANGLE = math.pi / 4
 EXACT = 1e-20
+# A fit gives up when two steps leave more than this share of the error.
+_STALLED = 0.85
 _IDENTITY = np.eye(2)
 _PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 
@@ -173,13 +175,11 @@ def fit(
     *,
     pins: Sequence[Pin] = (),
     steps: int = 60,
-    good_enough: float = math.inf,
 ) -> tuple[Ansatz, float]:
     """Run Levenberg–Marquardt; return the fitted circuit and its squared error.
 
     SciPy's solver needs global coordinates and cannot give up early on a hopeless skeleton,
-    which is where a search spends its time. A fit is hopeless if it is slowing down far above
-    `good_enough`.
+    which is where a search spends its time.
     """
     model = _Model(ansatz, goal, tunable, pins)
     prefixes = _prefixes(ansatz)
@@ -203,22 +203,6 @@ def fit(
         ansatz, prefixes, residual = trial, trial_prefixes, trial_residual
         errors.append(float(residual @ residual))
         damping = max(damping / 4, 1e-11)
-        if len(errors) > 3 and _has_stalled(errors[-3], errors[-1], good_enough):
+        if len(errors) > 3 and errors[-1] > _STALLED * errors[-3]:
             break
     return ansatz, errors[-1]
-
-
-def _has_stalled(earlier: float, latest: float, good_enough: float) -> bool:
-    return latest > (0.85 if latest > 2 * good_enough else 0.98) * earlier
-
-
-def coupling_gradients(ansatz: Ansatz, goal: Goal, pairs: Sequence[Pair]) -> np.ndarray:
-    """Return the error's derivative by a new gate σ⊗τ, by layer, pair and the two Pauli axes."""
-    model = _Model(ansatz, goal, tunable=False)
-    prefixes = _prefixes(ansatz)
-    missing = model.residual(ansatz, prefixes).view(complex).reshape(goal.inputs.shape)
-    pulled_back = goal.inputs @ missing.conj().T @ prefixes[-1]
-    environments = prefixes @ pulled_back @ prefixes.conj().transpose(0, 2, 1)
-    paulis = _embedded_paulis(ansatz.num_qubits)
-    generators = np.array([paulis[a][:, None] @ paulis[b][None] for a, b in pairs])
-    return -np.tensordot(environments, generators, ((1, 2), (4, 3))).imag

@@ -1,5 +1,7 @@
 """Small changes to a circuit's skeleton that keep the rest of its angles."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from tools.fitting.ansatz import Ansatz, Pair
@@ -22,10 +24,13 @@ def with_gate(ansatz: Ansatz, index: int, pair: Pair, angle: float, bases: np.nd
     return Ansatz(pairs, np.insert(ansatz.angles, index, angle), layers)
 
 
+def exchanged_places(places: Iterable[int], pair: Pair) -> tuple[int, ...]:
+    return tuple({pair[0]: pair[1], pair[1]: pair[0]}.get(qubit, qubit) for qubit in places)
+
+
 def exchanged(ansatz: Ansatz, pair: Pair, gates: slice) -> Ansatz:
     """Exchange two qubits' roles in a stretch of gates."""
-    order = list(range(ansatz.num_qubits))
-    order[pair[0]], order[pair[1]] = pair[1], pair[0]
+    order = list(exchanged_places(range(ansatz.num_qubits), pair))
     pairs, layers = list(ansatz.pairs), ansatz.layers.copy()
     pairs[gates] = [(min(order[a], order[b]), max(order[a], order[b])) for a, b in pairs[gates]]
     layers[gates] = layers[gates][:, order]

@@ -75,6 +75,9 @@ class Problem:
         outputs = itertools.permutations(straight, 2)
         return [(straight, places) for places in outputs if places[HUB_BIT] == HUB_BIT]
 
+    def allows(self, pairs: Sequence[Pair], inputs: Places, outputs: Places) -> bool:
+        return (inputs, outputs) in self.layouts and set(pairs) <= set(self.pairs)
+
     def goal(self, inputs: Places, outputs: Places) -> Goal:
         if self.measured:
             given, wanted, _ = _specification(self.kind, self.num_qubits)

@@ -1,5 +1,6 @@
 """Exact circuits to start a search from: derived ones, and the table's, routed to fit."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,7 @@ from cirq_dct.transforms.kinds import KINDS
 from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.tape import Tape
 from tools.fitting.ansatz import Ansatz
+from tools.fitting.edits import exchanged_places
 from tools.fitting.problems import Places, Problem
 from tools.fitting.search import Solution
 
@@ -30,8 +32,9 @@ def seeds_for(problem: Problem) -> Iterator[Solution]:
         steps = ir.from_operations(blueprint.operations, index_of)
         steps, outputs = without_swaps(steps, [index_of[q] for q in blueprint.output_qubits[::-1]])
         task = routing.Problem(steps, size, (), ())
-        for start in sorted({inputs for inputs, _ in problem.layouts}):
-            route = router.search(task, [start], 24)
+        starts = sorted({inputs for inputs, _ in problem.layouts})
+        for route in sorted(router.search(task, [start], 24) for start in starts)[:2]:
+            start = route.start
             end = tuple(range(size) if problem.measured else (route.end[bit] for bit in outputs))
             swaps, end = _swaps_home(problem, start, end)
             routed = merge([*routing.follow(task, route), *swaps], tunable=problem.tunable)
@@ -83,9 +86,7 @@ def _swaps_home(problem: Problem, inputs: Places, outputs: Places) -> tuple[list
     """Return the fewest swaps that bring the outputs to allowed places, and those places."""
     for count in itertools.count():
         for swaps in itertools.product(problem.pairs, repeat=count):
-            places = outputs
-            for a, b in swaps:
-                places = tuple({a: b, b: a}.get(qubit, qubit) for qubit in places)
+            places = functools.reduce(exchanged_places, swaps, outputs)
             if (inputs, places) in problem.layouts:
                 return [ir.Step(ir.Kind.SWAP, pair) for pair in swaps], places
     raise AssertionError
