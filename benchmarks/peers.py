@@ -1,6 +1,7 @@
 """Our circuits beside those of Qiskit, pytket and stock Cirq, as Markdown.
 
 Run `python -m benchmarks.peers` (needs the benchmarks extra). Everything gets one thread.
+Larger rows, such as `--sizes 256`, take up to a minute each.
 """
 
 import os
@@ -22,7 +23,7 @@ from cirq_dct.transforms import Transform, parse_kind
 from tests.reference import points_of
 
 KINDS = ("dct2", "dct4", "dct1")
-SIZES = (4, 8, 16, 256)
+SIZES = (4, 8, 16, 64)
 DEVICES = ("ionq-forte", "linear-optics", "quantum-dot-chain", "cavity-qed")
 COLUMNS = ("two-qubit gates", "one-qubit gates", "depth", "compile time, s", "process fidelity")
 LEGEND = f"""\

@@ -46,12 +46,15 @@ def _finish_qiskit(circuit, source, graph, partial):
     import qiskit
 
     edges = graph and list(graph.to_directed().edges)
+    # By default it then spends seconds ranking a large star's equal layouts, which saves no gate.
+    layout_method = "sabre" if graph and len(graph) > 6 else None
     results = (
         qiskit.transpile(
             circuit,
             basis_gates=["rz", "sx", "x", "cz", *["rzz"] * partial],
             coupling_map=edges and qiskit.transpiler.CouplingMap(edges),
             optimization_level=3,
+            layout_method=layout_method,
             seed_transpiler=seed,
             qubits_initially_zero=not source.is_dense,
         )
@@ -183,6 +186,17 @@ def _from_pytket(circuit):
     return steps
 
 
+class _RouteCQC(cirq.RouteCQC):
+    """Cirq 1.7 crashes on a star, which has no two disjoint swaps. This lets it go on."""
+
+    @classmethod
+    def _choose_pair_of_swaps(cls, *arguments):
+        try:
+            return super()._choose_pair_of_swaps(*arguments)
+        except IndexError:
+            return None
+
+
 def _prepare_cirq(source, partial):
     qubits = cirq.LineQubit.range(source.width)
     circuit = cirq.Circuit(source.operations)
@@ -198,7 +212,7 @@ def _prepare_cirq(source, partial):
 def _finish_cirq(circuit, source, graph, partial):
     qubits, inputs, outputs = cirq.LineQubit.range(source.width), source.inputs, source.outputs
     if graph:
-        router = cirq.RouteCQC(nx.relabel_nodes(graph, cirq.LineQubit))
+        router = _RouteCQC(nx.relabel_nodes(graph, cirq.LineQubit))
         circuit, start, moves = router.route_circuit(circuit)
         inputs = [start[qubits[q]].x for q in inputs]
         outputs = [moves[start[qubits[q]]].x for q in outputs]

@@ -21,6 +21,7 @@ EXACT = 1e-7
 # The peers drop tiny rotations by default. This much costs a millionth of the fidelity.
 CLOSE_ENOUGH = 1e-3
 _WIDEST_STATE_VECTOR = 18
+_TOO_LOW_TO_SAMPLE = 0.005
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -78,7 +79,7 @@ class Attempt:
     @functools.cached_property
     def fidelity(self):
         result = process_fidelity(self.compiled, effort=self.effort, budget=False)
-        if result.engine != "estimate":
+        if result.engine != "estimate" or result.process_fidelity < _TOO_LOW_TO_SAMPLE:
             return result
         # One round of samples says more than the estimate, and is worth a longer wait.
         return process_fidelity(self.compiled, effort=6 * self.effort, samples=1, budget=False)
