@@ -14,7 +14,7 @@ from cirq_dct._files import write_atomically
 from cirq_dct.transforms import fitted as table
 from tools.fitting.finishing import finished
 from tools.fitting.problems import Problem, all_problems
-from tools.fitting.search import first_solution, fitted
+from tools.fitting.search import Solution, first_solution, fitted, walk
 from tools.fitting.seeds import seeds_for
 
 TABLE = Path(table.__file__).with_name(table.TABLE_NAME)
