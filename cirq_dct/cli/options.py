@@ -83,12 +83,15 @@ def _group(name: str, build: Callable[..., Any], **options: dict[str, Any]) -> D
         @functools.wraps(command)
         def grouped(**arguments: Any) -> Any:
             values = {key: arguments.pop(key) for key in options}
-            given = {k: v for k, v in values.items() if v is not None and v is not False}
+            given = {key: value for key, value in values.items() if value is not None}
             return command(**arguments, **{name: build(**given)})
 
         result: Callable[..., Any] = grouped
         for key, settings in reversed(options.items()):
-            result = click.option("--" + key.replace("_", "-"), **settings)(result)
+            flag = key.replace("_", "-")
+            # A flag that is None unless given has a negative form too.
+            negation = f"/--no-{flag}" if settings.get("is_flag") and "default" in settings else ""
+            result = click.option(f"--{flag}{negation}", **settings)(result)
         return result
 
     return decorate
@@ -140,7 +143,11 @@ def signal_options(*, required: bool = True) -> Decorator:
     return _group(
         "source",
         SignalSource,
-        signal=_option("FILE", "CSV, TSV, text, JSON, .npy, WAV or an image.", required=required),
+        signal=_option(
+            "FILE",
+            "CSV, TSV, text, JSON, .npy, WAV or an image; - for standard input.",
+            required=required,
+        ),
         points=_option(
             "N", "The size: 16, or 8x8 for a block.  [default: the signal's]", type=PointsType()
         ),
@@ -150,6 +157,11 @@ def signal_options(*, required: bool = True) -> Decorator:
         pad={"is_flag": True, "help": "Fill up to a possible size with zeros."},
         block=_option("ROW,COLUMN", "Which block of an image or matrix, from 0."),
         channel=_option("NAME", "Of a colour image: luma, red, green or blue."),
+        header={
+            "is_flag": True,
+            "default": None,
+            "help": "Whether a first line of numbers names the columns.",
+        },
         decimal=_option("[.|,]", "The decimal mark, where it is ambiguous."),
         encoding=_option("NAME", "The code page of text that is not Unicode."),
     )

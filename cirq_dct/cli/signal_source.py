@@ -1,6 +1,7 @@
 """Handing the signal options to the reader that they are meant for."""
 
-from typing import TYPE_CHECKING, Any
+import sys
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import attrs
 
@@ -28,6 +29,7 @@ class SignalSource:
     pad: bool = False
     block: str | None = None
     channel: str | None = None
+    header: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
 
@@ -35,14 +37,17 @@ class SignalSource:
         """The transform of --points, or else of the signal's length, and samples that fit it."""
         from cirq_dct import signals
 
-        if not self.signal:
-            raise ValueError("--signal is empty. Give the name of a file.")
-        text: dict[str, Any] = {"decimal": self.decimal, "encoding": self.encoding}
+        file = self._file()
+        text: dict[str, Any] = {
+            "header": self.header,
+            "decimal": self.decimal,
+            "encoding": self.encoding,
+        }
         # The file is read before Cirq is imported, so that a faulty one is refused at once.
         if isinstance(self.points, tuple):
             self._refuse("is for one dimension; use --block", "column", "row", "window")
             block = signals.read_block(
-                self.signal,
+                file,
                 self.points,
                 block=self.block,
                 pad=self.pad,
@@ -53,7 +58,7 @@ class SignalSource:
 
         self._refuse("needs two sizes, as in --points 8x8", "block", "channel")
         samples = signals.read_signal(
-            self.signal, column=self.column, row=self.row, window=self.window, **text
+            file, column=self.column, row=self.row, window=self.window, **text
         )
         if self.points is None:
             sizes = cirq_dct.transforms.nearest_sizes(kind, len(samples))
@@ -70,7 +75,16 @@ class SignalSource:
         self._refuse("says how to read a --signal, and none is given", *reading)
         return cirq_dct.Transform(kind, self.points)
 
+    def _file(self) -> str | BinaryIO:
+        if not self.signal:
+            raise ValueError("--signal is empty. Give the name of a file.")
+        if self.signal != "-":
+            return self.signal
+        if sys.stdin is None or sys.stdin.isatty():
+            raise ValueError("--signal - reads standard input, but nothing is piped into it.")
+        return sys.stdin.buffer
+
     def _refuse(self, reason: str, *options: str) -> None:
         for option in options:
-            if getattr(self, option) not in (None, False):
+            if getattr(self, option) != getattr(SignalSource(), option):
                 raise ValueError(f"--{option} {reason}.")

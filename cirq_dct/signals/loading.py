@@ -1,7 +1,7 @@
 """The circuit that loads a vector into qubits: the shortest of several constructions."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import cirq
 import numpy as np
@@ -29,6 +29,8 @@ def loading_circuit(amplitudes: ArrayLike, qubits: Sequence[cirq.Qid]) -> cirq.C
         amplitudes: 2**len(qubits) numbers.
         qubits: At most 14, the most significant first.
     """
+    if not (isinstance(qubits, Collection) and all(isinstance(q, cirq.Qid) for q in qubits)):
+        raise ValueError(f"Expected qubits, such as cirq.LineQubit.range(3), not {qubits!r:.60}.")
     if len(qubits) > MAX_LOADING_QUBITS:
         raise ValueError(
             f"Loading takes about one two-qubit gate a sample, so it is limited to "

@@ -4,8 +4,10 @@ import contextlib
 import json
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO, TypeAlias
 
 import numpy as np
 
@@ -15,6 +17,8 @@ from cirq_dct.signals.fitting import Pair, take_block, window_slice
 from cirq_dct.signals.json_tables import read_json
 from cirq_dct.signals.series import Contents
 from cirq_dct.signals.text_tables import read_text
+
+Source: TypeAlias = str | os.PathLike[str] | BinaryIO
 
 MAX_FILE_BYTES = 128 * 2**20
 MAX_TEXT_BYTES = 16 * 2**20
@@ -35,11 +39,12 @@ _UNREAD_FORMATS = {
 
 
 def read_signal(
-    path: str | os.PathLike[str],
+    path: Source,
     *,
     column: int | str | None = None,
     row: int | str | None = None,
     window: Pair | None = None,
+    header: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> np.ndarray:
@@ -48,10 +53,13 @@ def read_signal(
     No option is needed unless the file is ambiguous, and then the message names it.
 
     Args:
-        path: The file: at most 16 MiB of text, or 128 MiB and 2**24 values otherwise.
+        path: The file, or one that is open in binary mode: at most 16 MiB of text, or 128 MiB
+            and 2**24 values otherwise.
         column: A column, WAV channel or JSON key, by name or by number from 1.
         row: A row of samples, by its label or by number from 1, headers not counted.
         window: (start, length) or "START:LENGTH": skip `start` samples and take `length`.
+        header: Whether a text file's first line names the columns although it holds numbers.
+            By default it is data, with a warning if it looks like the 0, 1, ... of pandas.
         decimal: The decimal mark, "." or ",".
         encoding: The code page of a text file that is not Unicode, such as "cp1251".
 
@@ -66,17 +74,18 @@ def read_signal(
                 "This is an image, which needs the two-dimensional transform: give two sizes "
                 "(--points 8x8), or use read_block."
             )
-        series = _contents(content, path, decimal, encoding).choose(column, row)
+        series = _contents(content, path, header, decimal, encoding).choose(column, row)
         return as_signal(series.read(window_slice(window, series.length)))
 
 
 def read_block(
-    path: str | os.PathLike[str],
+    path: Source,
     shape: Pair = (8, 8),
     *,
     block: Pair | None = None,
     pad: bool = False,
     channel: str | None = None,
+    header: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> np.ndarray:
@@ -88,6 +97,7 @@ def read_block(
         block: (down, across) or "ROW,COLUMN", in blocks from 0. Needed if there are several.
         pad: Fill a block that overhangs the edge with zeros.
         channel: As for `read_image`.
+        header: As for `read_signal`.
         decimal: As for `read_signal`.
         encoding: As for `read_signal`.
     """
@@ -97,12 +107,12 @@ def read_block(
         elif channel is not None:
             raise ValueError("This is no image, so the channel option does not apply.")
         else:
-            values = _contents(content, path, decimal, encoding).matrix()
+            values = _contents(content, path, header, decimal, encoding).matrix()
         part = take_block(values, shape, block, pad)
         return as_signal(part).reshape(part.shape)
 
 
-def read_image(path: str | os.PathLike[str], *, channel: str | None = None) -> np.ndarray:
+def read_image(path: Source, *, channel: str | None = None) -> np.ndarray:
     """A whole image as grey levels on its own scale (0 to 255 for 8 bits), top row first.
 
     Args:
@@ -114,21 +124,36 @@ def read_image(path: str | os.PathLike[str], *, channel: str | None = None) -> n
 
 
 @contextlib.contextmanager
-def _opened(path: str | os.PathLike[str]) -> Iterator[bytes]:
+def _opened(path: Source) -> Iterator[bytes]:
     """The file's bytes, with its name put before any message about them."""
-    with open(os.path.expanduser(path), "rb") as file:
-        is_too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-        content = b"" if is_too_large else file.read(MAX_FILE_BYTES + 1)
+    is_too_large = False
+    if isinstance(path, str | os.PathLike):
+        with open(os.path.expanduser(path), "rb") as file:
+            is_too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            content = b"" if is_too_large else file.read(MAX_FILE_BYTES + 1)
+    elif hasattr(path, "read") and isinstance(path.read(0), bytes):
+        content = path.read(MAX_FILE_BYTES + 1)
+    else:
+        raise ValueError(
+            f'Expected a path or a file opened with "rb", not {path!r:.60}. An array of samples '
+            "needs no reading: pass it on as it is."
+        )
     try:
         if is_too_large or len(content) > MAX_FILE_BYTES:
             raise ValueError("The file is past the limit of 128 MiB. Cut out the part you need.")
         yield content
     except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
+        raise ValueError(f"{_name(path)}: {error}") from None
+
+
+def _name(path: Source) -> str:
+    if isinstance(path, str | os.PathLike):
+        return os.fspath(path)
+    return str(getattr(path, "name", "<input>"))
 
 
 def _contents(
-    content: bytes, path: str | os.PathLike[str], decimal: str | None, encoding: str | None
+    content: bytes, path: Source, header: bool | None, decimal: str | None, encoding: str | None
 ) -> Contents:
     if decimal not in (None, ".", ","):
         raise ValueError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
@@ -140,7 +165,7 @@ def _contents(
         if re.match(signature, content):
             raise ValueError(f"This is {advice}.")
     text = _decoded(content, encoding)
-    is_named_json = Path(path).suffix.lower() == ".json"
+    is_named_json = Path(_name(path)).suffix.lower() == ".json"
     if text.lstrip().startswith(("[", "{")) or (is_named_json and re.search(r"[\[{]", text)):
         try:
             return read_json(text, decimal)
@@ -151,7 +176,10 @@ def _contents(
         # A vector as NumPy or MATLAB prints it, perhaps wrapped over several lines.
         if printed := re.fullmatch(r"\s*\[([^\[\]]*)\];?\s*", text):
             text = printed[1].replace("\r", " ").replace("\n", " ")
-    return read_text(text, decimal)
+    contents = read_text(text, decimal, header)
+    if contents.doubt:
+        warnings.warn(f"{_name(path)}: {contents.doubt}", stacklevel=3)
+    return contents
 
 
 def _decoded(content: bytes, encoding: str | None) -> str:

@@ -2,6 +2,7 @@
 
 import difflib
 import unicodedata
+import warnings
 from collections.abc import Callable, Sequence
 
 import attrs
@@ -38,12 +39,14 @@ class Contents:
     Attributes:
         noun: What the file's users call a column.
         hint: Something else that could explain several columns.
+        doubt: A warning, if the file could also be read in another way.
     """
 
     columns: Sequence[Series]
     rows: Callable[[], Sequence[Series]] = tuple
     noun: str = "numeric columns"
     hint: str = ""
+    doubt: str = ""
 
     def choose(self, column: int | str | None, row: int | str | None) -> Series:
         if column is not None and row is not None:
@@ -96,6 +99,7 @@ def _find(choices: Sequence[Series], wanted: int | str, noun: str) -> Series:
         # A small number is a place even if a header repeats it, so it never changes meaning.
         for series in choices:
             if series.number == int(text):
+                _warn_of_namesake(choices, series, noun)
                 return series
     found = [series for series in choices if text in series.names] or [
         series for series in choices if _folded(text) in map(_folded, series.names)
@@ -113,6 +117,17 @@ def _find(choices: Sequence[Series], wanted: int | str, noun: str) -> Series:
         f"There is no {noun} {wanted!r} of numbers. Counting from 1, there are: "
         f"{_listed(choices)}.{hint}"
     )
+
+
+def _warn_of_namesake(choices: Sequence[Series], chosen: Series, noun: str) -> None:
+    name = str(chosen.number)
+    for series in choices:
+        if name in series.names and name not in chosen.names:
+            warnings.warn(
+                f"Numbers count from 1, so this is {noun} {chosen}. For the one named {name!r}, "
+                f"give {series.number} (--{noun} {series.number}).",
+                stacklevel=5,
+            )
 
 
 def _complex_parts(columns: Sequence[Series]) -> Series | None:

@@ -24,7 +24,7 @@ _UNIT = re.compile(r"[pnuµμmkMG]?(V|A|W|s|Hz|Pa|m|g)")
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|mean|average)\W*")
 
 
-def read_text(text: str, decimal: str | None) -> Contents:
+def read_text(text: str, decimal: str | None, header: bool | None) -> Contents:
     delimiter, rows, comments = split(text, decimal)
     numeric = _numeric_columns(rows)
     if not numeric:
@@ -35,7 +35,10 @@ def read_text(text: str, decimal: str | None) -> Contents:
             )
         return Contents([])
     headers, body = _headers_and_body(rows, numeric)
+    if header and not headers and len(body) > 1:
+        headers, body = body[:1], body[1:]
     headers = headers or [row for row in comments if row.line < body[0].line][-1:]
+    doubt = "" if headers or header is not None else _doubt_of_header(body)
     width = _width(body)
     headers = [row for row in headers if _names_columns(row, width, delimiter)]
     if numeric[0] == 0 and len(numeric) > 1 and _is_unnamed_index(headers, body):
@@ -60,7 +63,7 @@ def read_text(text: str, decimal: str | None) -> Contents:
 
     is_doubtful = delimiter == "," and decimal is None
     hint = " If the commas are decimal marks, set the decimal option (--decimal ,)."
-    return Contents(list(columns()), across, hint=hint if is_doubtful else "")
+    return Contents(list(columns()), across, hint=hint if is_doubtful else "", doubt=doubt)
 
 
 def _series(
@@ -160,6 +163,25 @@ def _is_pandas_header(rows: Sequence[Row]) -> bool:
     """pandas calls unnamed columns 0, 1, ..., after an empty cell above its index."""
     names = ["", *map(str, range(len(rows[0].cells) - 1))]
     return len(rows) > 1 and rows[0].cells == names and rows[1].cells[0] != ""
+
+
+def _doubt_of_header(rows: Sequence[Row]) -> str:
+    """A warning if pandas could have written these rows below its header 0, 1, ..., else ""."""
+    first, *rest = rows[:_SAMPLED_ROWS]
+    places = range(len(first.cells))
+    if not rest or first.cells != list(map(str, places)):
+        return ""
+    if len(places) > 1 and all(row.cells[0] == str(n) for n, row in enumerate(rest, 1)):
+        return ""  # The first column counts the rows, from this one on.
+    for index in places:
+        numbers = [row.cell(index) for row in rest if is_number(row.cell(index))]
+        if len({number.lstrip("-").isdecimal() for number in numbers}) > 1:
+            return ""  # Among fractions, pandas writes 2.0 and never 2.
+    shown = ", ".join(first.cells[:3]) + ", ..." * (len(places) > 3)
+    return (
+        f"line {first.line} ({shown}) is read as data, but looks like the header that pandas "
+        "gives unnamed columns. Say which it is with the header option (--header or --no-header)."
+    )
 
 
 def _names_columns(row: Row, width: int, delimiter: str) -> bool:

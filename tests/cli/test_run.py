@@ -1,6 +1,8 @@
+import io
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import PIL.Image
 import pytest
 
@@ -117,3 +119,21 @@ def test_what_does_not_fit_is_refused_with_the_fix(cli, flags, expected):
 def test_pictures(cli, picture, label):
     cli.json(f"{RUN} --signal signal.csv --plot picture.svg --picture {picture}")
     assert label in Path("picture.svg").read_text("utf-8")
+
+
+@pytest.mark.filterwarnings("default")
+def test_the_header_flags_settle_a_file_from_pandas(cli):
+    pd.DataFrame(SIGNAL).to_csv("pandas.csv", index=False)
+    line = f"{RUN} --signal pandas.csv --window 0:4"
+    assert "Warning: pandas.csv: line 1 (0) is read as data" in cli(line).err
+    assert cli(f"{line} --no-header").err == ""
+    np.testing.assert_allclose(cli.json(f"{line} --header")["ideal"], scipy_spectrum(SIGNAL))
+    assert "how to read a --signal" in cli.refusal("compare dct2 --points 4 --no-header")
+
+
+def test_a_signal_comes_through_a_pipe(cli, monkeypatch):
+    piped = io.TextIOWrapper(io.BytesIO(Path("signal.csv").read_bytes()))
+    monkeypatch.setattr("sys.stdin", piped)
+    np.testing.assert_allclose(cli.json(f"{RUN} --signal -")["ideal"], scipy_spectrum(SIGNAL))
+    monkeypatch.setattr(piped, "isatty", lambda: True)
+    assert "nothing is piped" in cli.refusal(f"{RUN} --signal -")

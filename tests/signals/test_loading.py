@@ -77,3 +77,9 @@ def test_any_state_is_exact_and_within_the_bound(data, n):
 def test_refusals(amplitudes, qubits, message):
     with pytest.raises(ValueError, match=message):
         loading_circuit(amplitudes, qubits)
+
+
+@pytest.mark.parametrize("qubits", [2, [0, 1]])
+def test_numbers_are_no_qubits(qubits):
+    with pytest.raises(ValueError, match=r"such as cirq\.LineQubit\.range"):
+        loading_circuit([3, 1, 4, 1], qubits)

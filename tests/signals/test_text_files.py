@@ -1,3 +1,4 @@
+import io
 import re
 
 import numpy as np
@@ -112,7 +113,7 @@ def test_complex_values(read, text):
         ("0,5\n1,7", {"column": 2}, [5, 7]),
         ("0,5\n1,7", {"decimal": ","}, [0.5, 1.7]),
         ("t,0,1,2\nv,5,7,9", {"row": "v"}, [5, 7, 9]),
-        ("0 1 2\n5 7 9", {"row": 2, "window": "1:2"}, [7, 9]),
+        ("0 1 2\n5 7 9", {"row": 2, "window": "1:2", "header": False}, [7, 9]),
         ("nan\n5\n7\n9", {"window": (1, 2)}, [5, 7]),
         ("1,234;2,500", {"decimal": ","}, [1.234, 2.5]),
         ("1,234;2,500", {"decimal": "."}, [1234, 2500]),
@@ -127,12 +128,65 @@ def test_options_settle_a_file(read, text, options, expected):
 
 
 @pytest.mark.parametrize(
+    ("values", "options"),
+    [
+        (SAMPLES, {}),
+        ([1, 2, 3, 4], {}),
+        ([[3, 1.0], [4, 1.5]], {"column": 2}),
+        ([SAMPLES], {"row": 1}),
+    ],
+)
+def test_the_numbered_header_of_pandas_is_never_read_in_silence(read, values, options, recwarn):
+    text = pd.DataFrame(values).to_csv(index=False)
+    expected = np.array(values)[:, 1] if "column" in options else np.ravel(values)
+    assert read(text, header=True, **options) == expected.tolist()
+    as_data = read(text, header=False, **options)
+    assert as_data != expected.tolist()
+    assert not recwarn
+    with pytest.warns(UserWarning, match=r"signal\.csv: line 1 .* pandas .*--no-header") as caught:
+        assert read(text, **options) == as_data
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("0\n0.7\n1\n0.7", {}, [0, 0.7, 1, 0.7]),
+        ("0.0\n0.7", {}, [0, 0.7]),
+        ("volts\n0\n0.7", {}, [0, 0.7]),
+        ("# volts\n0\n0.7", {}, [0, 0.7]),
+        ("volts\n0\n0.7", {"header": True}, [0, 0.7]),
+        ("0,1,2", {}, [0, 1, 2]),
+        ("0;1\n1;5\n2;7", {"column": 2}, [1, 5, 7]),
+        ("2025;2026\n3;5\n4;7", {"header": True, "column": "2026"}, [5, 7]),
+    ],
+)
+def test_a_first_line_that_is_in_no_doubt(read, text, options, expected):
+    assert read(text, **options) == expected
+
+
+def test_a_number_that_is_also_another_column_s_name_gets_a_warning(read):
+    text = pd.DataFrame([[1, 2, 3], [4, 5, 6]]).to_csv()
+    with pytest.warns(UserWarning, match=r"column 2 \('0'\).*named '2'.*--column 4"):
+        assert read(text, column=2) == [1, 4]
+    assert read(text, column=4) == [3, 6]
+
+
+def test_an_open_file_is_read_and_anything_else_refused():
+    assert read_signal(io.BytesIO("1,5;2".encode("utf-16"))).tolist() == [1.5, 2]
+    for wrong in (io.StringIO("1"), [1, 2], 0):
+        with pytest.raises(ValueError, match='a path or a file opened with "rb"'):
+            read_signal(wrong)
+
+
+@pytest.mark.parametrize(
     ("text", "options", "message"),
     [
         ("t,v\n0,5\n1,7", {}, "1 ('t'), 2 ('v'). Choose one by name or number with the column"),
         ("0,5\n1,7", {}, "--decimal"),
         ("Title\n0,5\n1,7\n2,4", {}, "--column"),
-        ("0 1 2\n5 7 9", {}, "--row"),
+        ("0 1 2\n5 7 9", {"header": False}, "--row"),
         ("1,234;2,500", {}, "line 1: the mark in '1,234' could be"),
         ("1.234;25", {}, "--decimal"),
         ("day 1,5\nday 2,5", {}, "--decimal"),
@@ -228,6 +282,7 @@ def test_what_pandas_writes_comes_back_exactly(tmp_path_factory, values, marks, 
     assert read_signal(path, column="v").tolist() == values
 
 
+@pytest.mark.filterwarnings("ignore:.*header that pandas")
 @settings(derandomize=True, deadline=None, max_examples=400)
 @given(st.text('0123456789.,;-e \t\n\n"#aj[]', max_size=24))
 def test_any_text_gives_a_signal_or_a_message(tmp_path_factory, text):
