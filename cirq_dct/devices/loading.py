@@ -16,6 +16,9 @@ DeviceLike: TypeAlias = str | os.PathLike[str] | DeviceProfile
 
 MAX_FILE_BYTES = 2**20
 
+# No gate, preparation or readout takes this long, though a qubit may live longer.
+_DOUBTFUL_SECONDS = 1.0
+
 
 def load_profile(device: DeviceLike) -> DeviceProfile:
     """The profile with a bundled name (in any case or punctuation), or in a TOML file.
@@ -29,7 +32,10 @@ def load_profile(device: DeviceLike) -> DeviceProfile:
     if isinstance(device, DeviceProfile):
         return device
     if not isinstance(device, str | os.PathLike):
-        raise ValueError(f"A device is a name, a path or a DeviceProfile, not {device!r:.60}.")
+        hint = " Use DeviceProfile.from_dict." if isinstance(device, dict) else ""
+        raise ValueError(
+            f"A device is a name, a path or a DeviceProfile, not {device!r:.60}.{hint}"
+        )
     path = Path(os.path.expanduser(device))
     if isinstance(device, str):
         bundled = _bundled_paths()
@@ -37,6 +43,8 @@ def load_profile(device: DeviceLike) -> DeviceProfile:
         if matches:
             return _bundled(matches[0])
         if not (path.suffix or path.is_file() or os.sep in device):
+            if os.path.isfile(f"{path}.toml"):
+                raise ValueError(f"Unknown device {device!r}. Did you mean {device}.toml?")
             matches = [name for name in bundled if _letters(device) in _letters(name)]
             hint = suggestion(matches[0] if len(matches) == 1 else device, bundled)
             raise ValueError(f"Unknown device {device!r}. {hint} A .toml profile's path works too.")
@@ -73,9 +81,25 @@ def _read(path: Path) -> DeviceProfile:
     try:
         if len(content) > MAX_FILE_BYTES:
             raise ValueError("a profile may hold at most 1 MiB. Is this the right file?")
-        return DeviceProfile.from_dict({"name": path.stem} | _parse(content, path))
+        profile = DeviceProfile.from_dict({"name": path.stem} | _parse(content, path))
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+    _warn_of_missing_units(profile, path)
+    return profile
+
+
+def _warn_of_missing_units(profile: DeviceProfile, path: Path) -> None:
+    slow = [
+        f"{figure.scope} {figure.name} is {figure.value:g} s"
+        for figure in profile.figures()
+        if figure.name.endswith("_time") and figure.value >= _DOUBTFUL_SECONDS
+    ]
+    if slow:
+        warnings.warn(
+            f"{path}: {', '.join(slow[:4])}. A bare number is in seconds. If another unit was "
+            'meant, write it in quotes, as in "30 ns".',
+            stacklevel=4,
+        )
 
 
 def _parse(content: bytes, path: Path) -> dict[str, Any]:
@@ -83,7 +107,10 @@ def _parse(content: bytes, path: Path) -> dict[str, Any]:
         # This knows the byte-order marks, and UTF-16 and UTF-32 without one.
         return _parse_text(content.decode(json.detect_encoding(content)))
     except UnicodeDecodeError:
-        data = _parse_text(content.decode("cp1252", errors="replace"))
+        try:
+            data = _parse_text(content.decode("cp1252", errors="replace"))
+        except ValueError as error:
+            raise ValueError(f"{error} The file is not Unicode: save it as UTF-8.") from None
     if not json.dumps(data, ensure_ascii=False, default=str).replace("µ", "").isascii():
         warnings.warn(
             f"{path} is not Unicode and was read as Windows-1252. No figure is affected, but if "
@@ -110,6 +137,7 @@ def _parse_text(text: str) -> dict[str, Any]:
 
 def _syntax_hint(line: str) -> str:
     hints = {
+        r"^\s*```": "Remove the lines of Markdown's code fence.",
         r"[“”‘’]": 'Use straight quotes (").',
         r"\xa0": "Replace the no-break space with an ordinary one.",
         r"=\s*\d+,\d": "Use a decimal point, not a comma.",

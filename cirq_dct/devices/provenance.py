@@ -1,5 +1,7 @@
 """Where a profile's figures come from, and what results on it rest on."""
 
+import itertools
+
 from cirq_dct.devices.figures import Figure, measure_of
 from cirq_dct.devices.schema import Specification
 
@@ -33,12 +35,14 @@ def assumptions(specification: Specification, num_qubits: int) -> list[str]:
         sentences.append(f"Uses {num_qubits} qubits, more than the {built} that have been built.")
 
     figures = stated_figures(specification)
-    assumed = [f"{figure.scope} {figure.name}" for figure in figures if figure.status == "assumed"]
-    if len(assumed) == len(figures):
+    assumed = [figure for figure in figures if figure.status == "assumed"]
+    sourced = [figure for figure in figures if figure.status != "assumed"]
+    if not sourced:
         sentences.append("Every figure is assumed.")
+    elif 2 * len(sourced) <= len(assumed) and len(sourced) <= _LONGEST_LIST:
+        sentences.append(f"Every figure is assumed but {_listed(sourced)}.")
     elif assumed:
-        more = f" and {len(assumed) - _LONGEST_LIST} more" if assumed[_LONGEST_LIST:] else ""
-        sentences.append(f"Assumed figures: {', '.join(assumed[:_LONGEST_LIST])}{more}.")
+        sentences.append(f"Assumed figures: {_listed(assumed)}.")
     if any(figure.status == "vendor" for figure in figures):
         sentences.append("Rests on the vendor's own figures.")
 
@@ -48,3 +52,10 @@ def assumptions(specification: Specification, num_qubits: int) -> list[str]:
     if not stated & {"readout_error", "readout_error_0", "readout_error_1"}:
         sentences.append("The profile gives no readout error, so readout is perfect.")
     return sentences + specification.header.caveats
+
+
+def _listed(figures: list[Figure]) -> str:
+    """Such as "qubit t1, t2; pair gate_time"."""
+    groups = itertools.groupby(figures[:_LONGEST_LIST], lambda figure: figure.scope)
+    names = "; ".join(f"{scope} {', '.join(f.name for f in group)}" for scope, group in groups)
+    return f"{names} and {len(figures) - _LONGEST_LIST} more" if figures[_LONGEST_LIST:] else names

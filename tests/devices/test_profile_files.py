@@ -199,3 +199,48 @@ def test_names_are_forgiving():
         load_profile("xyz")
     with pytest.raises(FileNotFoundError):
         load_profile("absent.toml")
+
+
+def test_a_time_without_its_unit_gets_a_warning(load, recwarn):
+    load(RING.replace('"80 µs"', "188"))
+    for profile in bundled_profiles():
+        load(profile.to_toml())
+    assert not recwarn
+    with pytest.warns(UserWarning, match="qubit gate_time is 30 s. A bare number is in seconds"):
+        assert load(RING.replace('"30 ns"', "30")).qubit(0).gate_time == 30
+
+
+def test_a_forgotten_suffix_or_a_dictionary_gets_a_hint(load, tmp_path, monkeypatch):
+    ring = load(RING)
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(ValueError, match=r"Did you mean ring\.toml\?"):
+        load_profile("ring")
+    with pytest.raises(ValueError, match="from_dict"):
+        load_profile(ring.to_dict())
+
+
+@pytest.mark.parametrize(
+    ("measured", "sentence"),
+    [
+        (["0.001"], "Every figure is assumed but qubit gate_error."),
+        (["0.001", "0.005"], "Assumed figures: qubit gate_time, t1; pair gate_time."),
+    ],
+)
+def test_assumed_figures_are_listed_the_short_way(load, measured, sentence):
+    text = RING
+    for value in measured:
+        text = text.replace(value, f'{{ value = {value}, status = "measured", source = "Log" }}')
+    assert load(text).assumptions(6)[0] == sentence
+
+
+@pytest.mark.parametrize(
+    ("content", "hint"),
+    [
+        (f"```toml\n{RING}```\n".encode(), "code fence"),
+        # The second byte of this character is a backslash.
+        ('name = "表"'.encode("cp932"), "save it as UTF-8"),
+    ],
+)
+def test_a_syntax_error_names_a_cause_outside_toml(load, content, hint):
+    with pytest.raises(ValueError, match=hint):
+        load(content)
