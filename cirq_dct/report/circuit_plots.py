@@ -31,6 +31,7 @@ def plot_layout(compiled: Compiled, ax: Axes | None = None) -> Axes:
     Each qubit shows what it holds before and after: xⱼ is the bit of weight 2ʲ in the sample's
     index, kⱼ that of the outcome, and 0 an ancilla.
     """
+    _check_compiled(compiled)
     counts = collections.Counter(
         tuple(sorted(_numbers(op))) for op in compiled.circuit.all_operations() if op.qubits[1:]
     )
@@ -72,6 +73,7 @@ def plot_layout(compiled: Compiled, ax: Axes | None = None) -> Axes:
 
 def plot_schedule(compiled: Compiled, ax: Axes | None = None) -> Axes:
     """When each qubit is busy and when it waits. Virtual Z rotations take no time."""
+    _check_compiled(compiled)
     rows = {qubit.x: row for row, qubit in enumerate(compiled.qubits)}
     ax = prepared(ax, 1.5 + 0.35 * len(rows))
     unit, unit_name = time_unit(compiled.duration)
@@ -107,6 +109,11 @@ def plot_schedule(compiled: Compiled, ax: Axes | None = None) -> Axes:
     names = {2: "entangler", 1: "pulse"}
     legend_beside(ax, [Patch(color=colours[arity], label=name) for arity, name in names.items()])
     return ax
+
+
+def _check_compiled(compiled: object) -> None:
+    if not isinstance(compiled, Compiled):
+        raise ValueError(f"Expected the result of compile_for, not a {type(compiled).__name__}.")
 
 
 def _draw_couplings(ax: Axes, counts: dict[tuple[int, int], int], places: Places) -> None:

@@ -10,6 +10,10 @@ def circuit_text(circuit: cirq.AbstractCircuit, width: int = 100) -> str:
 
     A moment that is wider than that gets a panel to itself.
     """
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise ValueError(
+            f"Expected a cirq.Circuit, such as compiled.circuit, not a {type(circuit).__name__}."
+        )
     operations = list(circuit.all_operations())
     if len(operations) > MAX_OPERATIONS:
         raise ValueError(

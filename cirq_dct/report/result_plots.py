@@ -144,8 +144,13 @@ def plot_error_budget(result: Any, ax: Axes | None = None) -> Axes:
     if isinstance(result, pd.DataFrame):
         return _stacked_budgets(losses_of(result), ax)
     budget = getattr(result, "budget", result)
-    if not hasattr(budget, "losses"):
+    if budget is None:
         raise ValueError("The result has no error budget. Compute it with budget=True (--budget).")
+    if not hasattr(budget, "losses"):
+        raise ValueError(
+            "Expected the result of compare, sweep, process_fidelity, simulate or run, not a "
+            f"{type(result).__name__}."
+        )
     losses = {source: loss for source, loss in budget.losses.items() if loss > 0} or budget.losses
     ax = prepared(ax, 1.2 + 0.42 * len(losses))
     colours = [_SOURCE_COLOURS.get(source, canvas.GREY) for source in losses]
@@ -178,6 +183,10 @@ def plot_spectrum(result: HasSpectrum, ax: Axes | None = None, *, log: bool = Fa
         result: From `run` or `simulate`, or an IonQ job's result, whose prediction is drawn too.
         log: Use a logarithmic axis, which shows the floor that noise puts under small values.
     """
+    if not (hasattr(result, "ideal") and hasattr(result, "spectrum")):
+        raise ValueError(
+            f"Expected the result of run, simulate or an IonQ job, not a {type(result).__name__}."
+        )
     ax = prepared(ax, 3.6)
     index = np.arange(len(result.ideal))
     is_job = hasattr(result, "predicted")

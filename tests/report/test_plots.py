@@ -200,3 +200,19 @@ def test_a_folded_diagram_loses_no_gate(width):
     assert len(re.findall("ZZ", text)) == 2 * compiled.two_qubit_gates
     with pytest.raises(ValueError, match="Export it"):
         report.circuit_text(compiled.circuit * 100)
+
+
+@pytest.mark.parametrize(
+    ("function", "expected"),
+    [
+        (report.plot_layout, "compile_for"),
+        (report.plot_schedule, "compile_for"),
+        (report.plot_spectrum, "run, simulate"),
+        (report.plot_error_budget, "process_fidelity"),
+        (report.circuit_text, "compiled.circuit"),
+    ],
+)
+def test_a_wrong_argument_is_named_and_opens_no_figure(function, expected):
+    with pytest.raises(ValueError, match=f"{expected}.* not a Transform"):
+        function(Transform("dct2", 4))
+    assert not plt.get_fignums()
