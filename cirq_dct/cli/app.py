@@ -15,6 +15,7 @@ from cirq_dct.cli.compare import compare
 from cirq_dct.cli.compile import compile_command
 from cirq_dct.cli.devices import devices
 from cirq_dct.cli.jobs import jobs
+from cirq_dct.cli.messages import failure_text
 from cirq_dct.cli.output import note, printable
 from cirq_dct.cli.run import run
 from cirq_dct.cli.submit import submit
@@ -42,18 +43,10 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise  # The reader has left, as `head` does. Click exits with 1, in silence.
         except (ValueError, OSError, MemoryError) as error:
-            raise click.ClickException(_explained(_message(error), error)) from None
+            raise click.ClickException(_explained(failure_text(error), error)) from None
         except KeyboardInterrupt as error:
             note(_explained("\nInterrupted.", error))
             ctx.exit(_INTERRUPTED)
-
-
-def _message(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "The memory ran out. Choose fewer points or another --engine."
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
-    return str(error)
 
 
 def _explained(message: str, error: BaseException) -> str:

@@ -31,7 +31,7 @@ Examples:
     metavar="FIDELITY",
     help="Find the two-qubit error that gives this process fidelity.",
 )
-@options.compile_options
+@options.compile_options(measures=False)
 @options.engine_options
 @files.plot_option
 @options.format_option

@@ -8,10 +8,13 @@ import click
 
 import cirq_dct
 from cirq_dct.cli import files, options, output
+from cirq_dct.cli.messages import as_typed
 from cirq_dct.cli.signal_source import SignalSource
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from cirq_dct.devices import DeviceProfile
 
 _HEADINGS = {
     "construction": "circuit",
@@ -34,7 +37,7 @@ Examples:
 @options.kind_argument
 @options.devices_option
 @options.signal_options(required=False)
-@options.compile_options
+@options.compile_options(measures=False)
 @options.noise_scale_option
 @options.engine_options
 @click.option("--budget", is_flag=True, help="Add each device's error budget.")
@@ -85,13 +88,17 @@ def compare(
     draw = report.plot_error_budget if picture == "budget" else report.plot_comparison
     files.write_plot(plot_path, lambda: draw(table), title=str(transform))
     rows = cirq_dct.simulation.plain(table)
-    output.emit(output_format, value=rows, rows=rows, text=_text(str(transform), table, budget))
+    output.emit(
+        output_format, value=rows, rows=rows, text=_text(str(transform), table, profiles, budget)
+    )
     for row in rows:
         if row["status"] != "ok":
-            output.note(output.paragraph(f"No result on {row['device']}: {row['notes']}"))
+            output.note(output.paragraph(f"No result on {row['device']}: {as_typed(row['notes'])}"))
 
 
-def _text(title: str, table: "pd.DataFrame", budget: bool) -> Iterator[str]:
+def _text(
+    title: str, table: "pd.DataFrame", profiles: "list[DeviceProfile]", budget: bool
+) -> Iterator[str]:
     from cirq_dct.report import tables
 
     if tables.has_signal(table):
@@ -109,8 +116,7 @@ def _text(title: str, table: "pd.DataFrame", budget: bool) -> Iterator[str]:
                 columns=lambda name: name.replace("-", "-\n").replace("approximation", "approx.")
             )
         )
-    done = tables.computed_rows(table)
-    yield output.bullets(f"{row.device}: {row.notes}" for row in done.itertuples() if row.notes)
+    yield output.bullets(tables.grouped_notes(table, profiles))
 
 
 def _by_device(frame: "pd.DataFrame") -> str:

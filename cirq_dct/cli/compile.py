@@ -42,7 +42,7 @@ Examples:
 @options.kind_argument
 @options.points_option
 @options.device_option
-@options.compile_options
+@options.compile_options(measures=True)
 @click.option("--symbolic", is_flag=True, help="Keep the phase ω as the symbol w.")
 @click.option("--measured-only", is_flag=True, help="Only the decoded probabilities need be right.")
 @click.option("--show", is_flag=True, help="Draw the circuit as text.")

@@ -23,7 +23,8 @@ class PointsType(click.ParamType):
         side = r"\s*(?:2(?:\^|\*\*)(\d{1,2})|(\d{1,30}))\s*"
         sides = [re.fullmatch(side, part) for part in re.split("[x×]", str(value).lower())]
         if len(sides) > 2 or not all(sides):
-            self.fail(f"{value!r} is not a size such as 16, 2^20 or 8x8.", param, ctx)
+            hint = " For several sizes, use `cirq-dct sweep`." if "," in str(value) else ""
+            self.fail(f"{value!r} is not a size such as 16, 2^20 or 8x8.{hint}", param, ctx)
         first, *rest = (2 ** int(m[1]) if m[1] else int(m[2]) for m in sides if m)
         return (first, rest[0]) if rest else first
 
@@ -101,7 +102,20 @@ def _option(metavar: str, help: str, **settings: Any) -> dict[str, Any]:
     return {"metavar": metavar, "help": help, **settings}
 
 
-kind_argument = click.argument("kind")
+class _KindType(click.ParamType):
+    name = "kind"
+
+    def get_missing_message(self, param: click.Parameter, ctx: click.Context | None) -> str:
+        return "Name a transform: dct1 to dct4, dst1 to dst4, or dht."
+
+
+def _one_device(ctx: click.Context, param: click.Parameter, name: str) -> str:
+    if (name.lower() == "all" or "," in name) and not os.path.isfile(os.path.expanduser(name)):
+        raise click.BadParameter("This command takes one device. `cirq-dct compare` takes several.")
+    return name
+
+
+kind_argument = click.argument("kind", type=_KindType())
 
 points_option = click.option(
     "--points",
@@ -114,6 +128,7 @@ points_option = click.option(
 device_option = click.option(
     "--device",
     required=True,
+    callback=_one_device,
     metavar="NAME|FILE",
     help="A name from `cirq-dct devices`, or a TOML profile.",
 )
@@ -167,25 +182,38 @@ def signal_options(*, required: bool = True) -> Decorator:
     )
 
 
-compile_options = _group(
-    "compiling",
-    dict,
-    construction=_option(
-        "NAME", "paper, lean, fitted or mirrored.  [default: the best]", type=str.lower
-    ),
-    objective={
-        "type": Words(["fidelity", "two_qubit_gates"]),
-        "help": "What makes a circuit the best.  [default: fidelity]",
-    },
-    max_ancillas=_option("N", "Use at most so many extra qubits.", type=click.IntRange(min=0)),
-    approximation=_option(
-        "BOUND|auto",
-        "Drop small rotations within this error, or as far as that raises the fidelity.  "
-        "[default: exact]",
-        type=_BoundType(),
-    ),
-)
-"""The argument `compiling`: keyword arguments for `compile_for`."""
+def _with_fidelity(**compiling: Any) -> dict[str, Any]:
+    if compiling.get("construction") == "mirrored":
+        raise ValueError(
+            "A mirrored circuit is only right once measured, so it has no process fidelity. "
+            "Choose paper, lean or fitted, or use `cirq-dct run` for its spectrum."
+        )
+    return compiling
+
+
+def compile_options(*, measures: bool) -> Decorator:
+    """The argument `compiling`: keyword arguments for `compile_for`.
+
+    Only a command that `measures` has a use for a measured-only circuit.
+    """
+    names = "paper, lean, fitted or mirrored" if measures else "paper, lean or fitted"
+    return _group(
+        "compiling",
+        dict if measures else _with_fidelity,
+        construction=_option("NAME", f"{names}.  [default: the best]", type=str.lower),
+        objective={
+            "type": Words(["fidelity", "two_qubit_gates"]),
+            "help": "What makes a circuit the best.  [default: fidelity]",
+        },
+        max_ancillas=_option("N", "Use at most so many extra qubits.", type=click.IntRange(min=0)),
+        approximation=_option(
+            "BOUND|auto",
+            "Drop small rotations within this error, or as far as that raises the fidelity.  "
+            "[default: exact]",
+            type=_BoundType(),
+        ),
+    )
+
 
 engine_options = _group(
     "simulating",

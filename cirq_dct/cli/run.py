@@ -43,7 +43,7 @@ Examples:
     default=None,
     help="Leave the last steps to classical decoding.  [default: if shorter]",
 )
-@options.compile_options
+@options.compile_options(measures=True)
 @options.noise_scale_option
 @options.engine_options
 @click.option("--budget", is_flag=True, help="Add the error budget.")

@@ -44,7 +44,7 @@ Examples:
     help="IonQ compiles abstract gates again.  [default: native]",
 )
 @click.option("--post-select", is_flag=True, help="Discard the shots that show an error.")
-@options.compile_options
+@options.compile_options(measures=True)
 @click.option("--dry-run", is_flag=True, help="Print the request as JSON and send nothing.")
 @click.option("--yes", "-y", is_flag=True, help="Accept a QPU's cost without being asked.")
 @click.option("--again", is_flag=True, help="Send a QPU job though the same one is outstanding.")

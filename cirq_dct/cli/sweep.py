@@ -8,6 +8,7 @@ import click
 
 import cirq_dct
 from cirq_dct.cli import files, options, output
+from cirq_dct.cli.messages import as_typed
 from cirq_dct.cli.options import ListOf, flattened
 from cirq_dct.cli.signal_source import Points
 
@@ -50,7 +51,7 @@ Examples:
 )
 @click.option("--workers", type=int, metavar="N", help="Local processes.  [default: one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
-@options.compile_options
+@options.compile_options(measures=False)
 @options.engine_options
 @click.option("--budget", is_flag=True, help="Add each row's error budget to the CSV and JSON.")
 @files.plot_option
@@ -96,7 +97,7 @@ def sweep(
         raise
     rows = cirq_dct.simulation.plain(table)
     failures = [
-        f"{row['kind']} of {row['shape']} points on {row['device']}: {row['notes']}"
+        f"{row['kind']} of {row['shape']} points on {row['device']}: {as_typed(row['notes'])}"
         for row in rows
         if row["status"] != "ok"
     ]

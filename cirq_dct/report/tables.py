@@ -1,5 +1,7 @@
 """Results as tables of text, for a terminal, a page or a notebook."""
 
+import collections
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -118,6 +120,24 @@ def budget_table(table: pd.DataFrame) -> pd.DataFrame:
     """The loss of process fidelity due to each source, from `compare` or `sweep`."""
     losses = losses_of(table).rename(columns=words_for)
     return losses.assign(total=losses.sum(axis=1)).map("{:.4f}".format)
+
+
+def grouped_notes(table: pd.DataFrame, profiles: Iterable[DeviceProfile]) -> list[str]:
+    """The notes of `compare`, each given once after the devices that share it."""
+    rows = computed_rows(table)
+    by_name = {profile.name: profile for profile in profiles}
+    devices_of = collections.defaultdict(list)
+    for row in rows.itertuples():
+        stated = by_name[row.device].assumptions(row.qubits)
+        of_the_run = row.notes.removeprefix(" ".join(stated)).strip()
+        for sentence in dict.fromkeys([*stated, *re.split(r"(?<=\.) (?=[A-Z])", of_the_run)]):
+            if sentence:
+                devices_of[sentence].append(row.device)
+    sentences_of = collections.defaultdict(list)
+    for sentence, devices in sorted(devices_of.items(), key=lambda item: -len(item[1])):
+        is_general = len(devices) == len(rows) > 1
+        sentences_of["All" if is_general else ", ".join(devices)].append(sentence)
+    return [f"{devices}: {' '.join(sentences)}" for devices, sentences in sentences_of.items()]
 
 
 def devices_table(devices: Iterable[DeviceLike] | None = None) -> pd.DataFrame:

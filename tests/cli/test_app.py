@@ -80,6 +80,18 @@ def test_the_manual_has_every_option_and_its_examples_parse(cli):
         ("compile dct2 --points 8 --device absent.toml", "absent.toml: No such file"),
         ("compile dct2 --points 2^30 --device ionq-aria", "25 qubits"),
         ("compile dct2 --pionts 8", "--points"),
+        ("compare --points 8", "dct1 to dct4"),
+        ("compare dct2 --points 4,8", "cirq-dct sweep"),
+        ("compile dct2 --points 8 --device all", "one device"),
+        ("compile dct2 --points 8 --device ionq-aria,ring.toml", "one device"),
+        ("compile dct2 --points 8 --device rign.toml", "Did you mean ring.toml?"),
+        ("run dct2 --signal signals.csv --device ionq-forte", "Did you mean signal.csv?"),
+        (f"{COMPILE} --construction mirrored", " --measured-only"),
+        ("compile dst1 --points 15 --device ring.toml --max-ancillas 0", " --max-ancillas "),
+        ("verify --max-order 20", " --max-order "),
+        ("compare dct2 --points 4 --construction mirrored", "cirq-dct run"),
+        ("sweep dct2 --points 4 --construction mirrored", "cirq-dct run"),
+        ("budget dct2 --points 4 --device ring.toml --construction mirrored", "cirq-dct run"),
         (f"{COMPILE} --approximation some", "neither a bound"),
         (f"{COMPILE} --approximation nan", "approximation"),
         (f"{COMPILE} --construction papr", "paper"),
@@ -90,7 +102,16 @@ def test_the_manual_has_every_option_and_its_examples_parse(cli):
     ],
 )
 def test_bad_input_gets_one_message(cli, line, expected):
-    assert expected in cli.refusal(line)
+    message = cli.refusal(line)
+    assert expected in message
+    assert "_" not in message, "A Python name has reached the command line."
+
+
+def test_the_user_s_own_words_are_not_spelt_as_options(cli):
+    Path("max_order").write_text("a,noise_scale in dB\n1,2\n3,4")
+    message = cli.refusal("run dct2 --signal max_order --device ring.toml")
+    assert message.startswith("Error: max_order: ")
+    assert "'noise_scale in dB'" in message
 
 
 @pytest.mark.parametrize(

@@ -27,8 +27,18 @@ def test_the_tables_fit_with_every_source_of_error(cli):
     text = " ".join(cli.table(line).split())
     for row in cli.json(line):
         assert f"{row['device']} {row['construction']} {row['qubits']} " in text
-        assert row["notes"] in text
     assert all(word in text for word in ("success", "useful shot", "dephasing", "estimate"))
+
+
+def test_each_note_is_said_once_and_of_the_right_devices(cli):
+    line = "compare dct2 --points 4 --engine estimate --noise-scale 2 --device all,ring.toml"
+    notes = cli.table(line).split("\n\n")[-1]
+    bullets = [" ".join(each.split()).split(": ", 1) for each in f"\n{notes}".split("\n- ")[1:]]
+    for row in cli.json(line):
+        shown = [text for who, text in bullets if {"All", row["device"]} & set(who.split(", "))]
+        assert sorted(" ".join(shown).split()) == sorted(row["notes"].split())
+    for shared in ("vendor's own", "No such machine", "multiplied by 2", "analytic estimate"):
+        assert sum(text.count(shared) for _, text in bullets) == 1
 
 
 @pytest.mark.parametrize(
