@@ -30,12 +30,8 @@ def final_density_matrix(
     )
     vector = state.ravel()
     np.outer(vector, vector.conj(), out=simulation.target_tensor.reshape(len(vector), -1))
-    circuit = cirq.Circuit.from_moments(
-        *(
-            cirq.Moment.from_ops(FusedChannel(matrix).on(*(qids[i] for i in block.qubits)))
-            for block, matrix in zip(blocks, superoperators, strict=True)
-        )
-    )
+    channel = FusedChannel(state.shape, blocks, superoperators)
+    circuit = cirq.Circuit.from_moments(cirq.Moment.from_ops(channel.on(*qids)))
     simulator = cirq.DensityMatrixSimulator(dtype=np.complex128, split_untangled_states=False)
     # Stepping spares the copies that a trial result makes.
     for _ in simulator.simulate_moment_steps(circuit, qubit_order=qids, initial_state=simulation):
@@ -67,7 +63,7 @@ class DensityMatrixEngine:
     def cost(self) -> float:
         """Nominal seconds for a round."""
         passes = self.experiment.num_entanglers + 3
-        return max(self.samples_per_round, 1) * passes * (1e-4 + 1e-8 * self._elements())
+        return max(self.samples_per_round, 1) * (2e-4 + passes * (3e-5 + 1e-8 * self._elements()))
 
     def rounds(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Each round has one observation for each of the same independent sequences."""

@@ -30,6 +30,8 @@ DEFAULT_EFFORT = 20.0
 # No machine holds a state vector this wide, and its cost would overflow a float.
 _WIDEST_SIMULATION = 60
 _SURELY_FREE = 10**7
+# The exact engine samples only detunings. It aims this much lower, within this share of the effort.
+_FINER_PRECISION, _SPARE_EFFORT = 0.1, 0.05
 
 
 def checked_count(name: str, value: Any, least: int, most: float = math.inf) -> int:
@@ -152,7 +154,9 @@ def _sample(engine: Engine, method: Method, statistic: Statistic) -> Answer:
             break
         if method.samples is None and done.bit_count() == 1:
             value, error = answer.evaluate(statistic)
-            if error <= max(method.precision * (1 - value), 1e-7):
+            refine = isinstance(engine, DensityMatrixEngine) and 2 * done <= _SPARE_EFFORT * most
+            precision = method.precision * (_FINER_PRECISION if refine else 1)
+            if error <= max(precision * (1 - value), 1e-7):
                 break
         total += next(rounds)
     return answer

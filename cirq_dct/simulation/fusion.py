@@ -13,11 +13,15 @@ _PIECE_ELEMENTS = 2**14
 
 
 class FusedChannel(cirq.Gate):
-    """A channel on one or two qubits, given by its superoperator (see `steps`)."""
+    """Blocks applied in order, each as one superoperator (see `steps`), to qids of this shape.
 
-    def __init__(self, superoperator: np.ndarray) -> None:
-        self._superoperator = superoperator
-        self._shape = (2,) if len(superoperator) == 4 else (2, 2)
+    They are one gate because Cirq's dispatch of an operation costs more than a small product.
+    """
+
+    def __init__(
+        self, shape: tuple[int, ...], blocks: Sequence[Block], superoperators: Sequence[np.ndarray]
+    ) -> None:
+        self._shape, self._blocks, self._superoperators = shape, blocks, superoperators
 
     def _qid_shape_(self) -> tuple[int, ...]:
         return self._shape
@@ -26,9 +30,12 @@ class FusedChannel(cirq.Gate):
         return False
 
     def _apply_channel_(self, args: cirq.ApplyChannelArgs) -> np.ndarray:
-        pairs = zip(args.left_axes, args.right_axes, strict=True)
-        axes = [axis for pair in pairs for axis in pair]
-        return _apply_in_place(self._superoperator, args.target_tensor, axes, args.out_buffer)
+        tensor, scratch = args.target_tensor, args.out_buffer.ravel(order="K")
+        sides = list(zip(args.left_axes, args.right_axes, strict=True))
+        for block, matrix in zip(self._blocks, self._superoperators, strict=True):
+            axes = [axis for qubit in block.qubits for axis in sides[qubit]]
+            tensor = _apply_in_place(matrix, tensor, axes, scratch)
+        return tensor
 
 
 def fuse(block: Block, detunings: np.ndarray) -> list[np.ndarray]:
@@ -69,7 +76,7 @@ def _kron(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def _apply_in_place(
-    matrix: np.ndarray, tensor: np.ndarray, axes: Sequence[int], buffer: np.ndarray
+    matrix: np.ndarray, tensor: np.ndarray, axes: Sequence[int], scratch: np.ndarray
 ) -> np.ndarray:
     """Multiply the axes by the matrix. The result is a view of the tensor's own memory.
 
@@ -77,15 +84,14 @@ def _apply_in_place(
     the back, where they make the next copy's inner loop long.
     """
     layout = sorted(range(tensor.ndim), key=tensor.strides.__getitem__, reverse=True)
-    others = [axis for axis in layout if axis not in axes]
-    scratch = buffer.ravel(order="K")
     if tensor.size > _CACHED_ELEMENTS:
         return _apply_in_pieces(matrix, tensor, axes, layout, scratch)
-    source = tensor.transpose(*axes, *others)
+    order = [*axes, *(axis for axis in layout if axis not in axes)]
+    source = tensor.transpose(order)
     np.copyto(scratch.reshape(source.shape), source)
     memory = tensor.ravel(order="K")
     np.matmul(matrix, scratch.reshape(len(matrix), -1), out=memory.reshape(len(matrix), -1))
-    places = sorted(range(tensor.ndim), key=[*axes, *others].__getitem__)
+    places = sorted(range(tensor.ndim), key=order.__getitem__)
     return memory.reshape(source.shape).transpose(places)
 
 

@@ -12,7 +12,7 @@ from cirq_dct.devices import DeviceProfile, PairFigures, QubitFigures
 from cirq_dct.simulation.steps import Depolarizing, Precession, Relaxation, Step, Unitary
 
 # Raise this when the same circuit and profile give another fidelity: saved sweep rows then lapse.
-MODEL_VERSION = 1
+MODEL_VERSION = 2
 
 TWO_QUBIT_GATES = "two_qubit_gates"
 ONE_QUBIT_GATES = "one_qubit_gates"

@@ -33,10 +33,9 @@ def random_steps(seed, num_qubits):
 def test_fused_channels_match_plain_ones_on_an_ordinary_simulator(seed, split):
     qubits, steps = cirq.LineQubit.range(4), random_steps(seed, 4)
     plain = [gate.on(*(qubits[i] for i in s.qubits)) for s in steps for gate in s.gates()]
-    fused = [
-        FusedChannel(fuse(block, np.zeros((1, 4)))[0]).on(*(qubits[i] for i in block.qubits))
-        for block in group_into_blocks(steps, width=2)
-    ]
+    blocks = group_into_blocks(steps, width=2)
+    matrices = [fuse(block, np.zeros((1, 4)))[0] for block in blocks]
+    fused = FusedChannel((2,) * 4, blocks, matrices).on(*qubits)
     simulator = cirq.DensityMatrixSimulator(dtype=np.complex128, split_untangled_states=split)
     expected, actual = (
         simulator.simulate(cirq.Circuit(ops, cirq.H.on_each(qubits))).final_density_matrix
@@ -106,6 +105,14 @@ def test_the_standard_error_is_the_scatter_between_seeds(engine):
     assert 0.6 < scatter / claimed < 1.5
     again = process_fidelity(circuit, engine=engine, samples=1, seed=3, budget=False)
     assert again.to_dict() == results[3].to_dict()
+
+
+def test_the_average_over_detunings_is_refined_only_while_that_is_cheap():
+    circuit, values = compiled("dct2", 8, "quantum-dot-chain"), signal(8)
+    fine, hurried = (simulate(circuit, values, effort=e, budget=False) for e in (20, 1))
+    assert fine.engine == hurried.engine == "density_matrix"
+    assert 0 < fine.standard_error < 0.003 * (1 - fine.state_fidelity)
+    assert hurried.samples < fine.samples
 
 
 def test_a_few_trajectories_claim_no_more_than_they_have_seen():
