@@ -109,17 +109,21 @@ def omega_sweep(
     if not errors or not all(isinstance(e, numbers.Real) and np.isfinite(e) for e in errors):
         raise ValueError("Give one or more finite relative errors, such as [-0.1, 0, 0.1].")
     noise = DeviceNoise(compiled.profile, noise_scale)
-    chosen = choose_engine(Experiment.of(calibrated, noise), method).name
+    reference = Experiment.of(calibrated, noise)
+    chosen = choose_engine(reference, method).name
     if chosen == "estimate":
         raise ValueError(
             "The analytic estimate cannot see a wrong ω. Choose fewer points, more effort, or "
             "the trajectories engine."
         )
     method = attrs.evolve(method, engine=chosen)
-    true_omega, rows = float(cirq.ParamResolver(compiled.resolver).value_of(OMEGA)), []
+    rows = []
     for error in errors:
-        omega = true_omega * (1 + error)
-        experiment = Experiment.of(coherent(compiled, omega), noise)
+        omega = compiled.omega * (1 + error)
+        # A user's circuit is its own ideal, and that must keep the true ω.
+        experiment = attrs.evolve(
+            Experiment.of(coherent(compiled, omega), noise), ideal=reference.ideal
+        )
         result = process_result(experiment, method, budget=False)
         rows.append(
             {

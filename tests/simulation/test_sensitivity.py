@@ -3,8 +3,10 @@ import cirq
 import numpy as np
 import pytest
 
+from cirq_dct.compiler import compile_for
 from cirq_dct.devices import DeviceProfile
 from cirq_dct.simulation import omega_sweep, process_fidelity, required_two_qubit_error
+from cirq_dct.transforms import Transform, dct
 from tests.simulation.examples import compiled, profile
 
 
@@ -48,8 +50,11 @@ def test_the_target_must_be_a_fidelity(target):
         required_two_qubit_error(compiled("dct2", 4, profile()), target)
 
 
-def test_a_wrong_omega_costs_what_the_unitary_says():
-    circuit = compiled("dct4", 8, "ionq-forte", symbolic=True, max_ancillas=0)
+@pytest.mark.parametrize(
+    "source", [Transform("dct4", 8), cirq.Circuit(dct(*cirq.LineQubit.range(3), type=4))]
+)
+def test_a_wrong_omega_costs_what_the_unitary_says(source):
+    circuit = compile_for(source, "ionq-forte", symbolic=True, max_ancillas=0)
     table = omega_sweep(circuit, [0, 0.05, -0.2], noise_scale=0)
     assert list(table.omega) == pytest.approx([1 / 16, 1.05 / 16, 0.8 / 16])
     order = circuit.input_qubits
