@@ -1,11 +1,12 @@
 """Speed and memory of the simulator, beside plain Cirq and Qiskit Aer, as Markdown tables.
 
-Run `python benchmarks/simulation.py` (needs the benchmarks extra). Everything gets one thread.
+Run `python -m benchmarks.simulation` (needs the benchmarks extra). Everything gets one thread.
 """
 
 import os
 
-os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+if __name__ == "__main__":
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 import argparse
 import json
@@ -16,8 +17,9 @@ import tracemalloc
 
 import cirq
 import numpy as np
-from simulation_aer import aer_circuit, output_density_matrix, run_aer
 
+from benchmarks.simulation_aer import aer_circuit, output_density_matrix, run_aer
+from benchmarks.tables import markdown
 from cirq_dct.compiler import compile_for
 from cirq_dct.simulation import noisy_circuit, simulate
 from cirq_dct.simulation.engines import Method, solve
@@ -51,27 +53,31 @@ print(json.dumps([seconds, table.engine.value_counts().to_dict(), table.standard
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+    """Print each table. Its function yields a caption, the columns, and then the rows."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.simulation", description=__doc__)
     tables = {"speed": speed, "memory": memory, "trajectories": trajectories, "compare": compare}
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; by default all")
     names = parser.parse_args().tables or list(tables)
     if unknown := set(names) - set(tables):
         parser.error(f"unknown table {unknown.pop()!r}")
     for name in names:
-        tables[name]()
+        caption, columns, *rows = tables[name]()
+        print(f"\n{caption}\n\n{markdown([columns.split('|'), *rows])}", end="", flush=True)
 
 
-def speed():
-    heading(
+def speed(widths=range(4, 12)):
+    yield (
         f"Exact simulation of a noisy DCT-IV on {DEVICE}: CPU time, best of up to {REPEATS} runs. "
         "The first columns time the simulation alone, with fusion. Aer gets ready-made "
         "superoperators and its fastest fusion setting. 'Whole' adds building the noise from the "
-        "profile, on both sides.",
+        "profile, on both sides."
+    )
+    yield (
         "qubits|entanglers|ours|Aer|Aer / ours|plain Cirq|plain / ours|whole, ours|"
-        "whole, Aer / ours|largest difference in fidelity",
+        "whole, Aer / ours|largest difference in fidelity"
     )
     settings = AER_SETTINGS
-    for num_qubits in range(4, 12):
+    for num_qubits in widths:
         compiled, signal = problem(num_qubits)
         target = compiled.transform.apply(signal)
         experiment = Experiment.of(compiled, DeviceNoise(compiled.profile), signal)
@@ -90,7 +96,7 @@ def speed():
             plain_columns = [duration(plain), f"{plain / ours:.0f}"]
             matrices.append(matrix)
         difference = max(abs(np.vdot(target, m @ target) - result.state_fidelity) for m in matrices)
-        row(
+        yield (
             num_qubits,
             compiled.two_qubit_gates,
             *(duration(ours), duration(aer), f"{aer / ours:.1f}"),
@@ -101,26 +107,26 @@ def speed():
 
 
 def memory():
-    heading(
-        "Peak memory allocated by the exact engine (tracemalloc).",
-        "qubits|one density matrix|peak|in density matrices",
-    )
+    yield "Peak memory allocated by the exact engine (tracemalloc)."
+    yield "qubits|one density matrix|peak|in density matrices"
     compiled, signal = problem(11)
     tracemalloc.start()
     simulate(compiled, signal, engine="density_matrix", budget=False)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     one = 16 * 4**11
-    row(11, f"{one / 1e6:.0f} MB", f"{peak / 1e6:.0f} MB", f"{peak / one:.2f}")
+    yield 11, f"{one / 1e6:.0f} MB", f"{peak / 1e6:.0f} MB", f"{peak / one:.2f}"
 
 
 def trajectories():
-    heading(
+    yield (
         f"State fidelity of a DCT-IV on {DEVICE} by trajectories, at a tenth of its noise, with "
         "the default effort. qsim, if installed, is timed on single trajectories; its time for "
-        "the same standard error is worked out from the variance F(1 - F) of plain sampling.",
+        "the same standard error is worked out from the variance F(1 - F) of plain sampling."
+    )
+    yield (
         "qubits|entanglers|fidelity|standard error|samples|CPU time|one sample|"
-        "qsim, one trajectory|qsim, same error",
+        "qsim, one trajectory|qsim, same error"
     )
     for num_qubits in (12, 16, 20):
         compiled, signal = problem(num_qubits)
@@ -134,7 +140,7 @@ def trajectories():
             simulator.simulate(circuit, initial_state=state)  # Translates the circuit once.
             one, _ = timed(simulator.simulate, circuit, initial_state=state)
             qsim_columns = [duration(one), duration(one * fidelity * (1 - fidelity) / error**2)]
-        row(
+        yield (
             num_qubits,
             compiled.two_qubit_gates,
             *(f"{fidelity:.4f}", f"{error:.4f}", result.samples),
@@ -144,16 +150,16 @@ def trajectories():
 
 
 def compare():
-    heading(
+    yield (
         "`compare` for a DCT-II on all bundled profiles, with compiling and error budgets: wall "
-        "time in a new process, from when Cirq has been imported.",
-        "points|time|limit|engines|largest standard error",
+        "time in a new process, from when Cirq has been imported."
     )
+    yield "points|time|limit|engines|largest standard error"
     for points, limit in COMPARE_LIMITS.items():
         output = subprocess.check_output([sys.executable, "-P", "-c", COMPARE_SCRIPT, str(points)])
         seconds, engines, error = json.loads(output)
         names = ", ".join(f"{name} ({count})" for name, count in engines.items())
-        row(points, duration(seconds), limit, names, f"{error:.4f}")
+        yield points, duration(seconds), limit, names, f"{error:.4f}"
 
 
 def problem(num_qubits):
@@ -182,16 +188,6 @@ def timed(function, *args, **kwargs):
 
 def duration(seconds):
     return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
-
-
-def heading(caption, columns):
-    print(f"\n{caption}\n")
-    row(*columns.split("|"))
-    row(*["---"] * len(columns.split("|")))
-
-
-def row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The validation tables of docs/noise.md, as Markdown.
 
-Run `python benchmarks/simulation_validation.py`. With --update it rewrites them in the page.
+Run `python -m benchmarks.simulation_validation`. With --update it rewrites them in the page.
 """
 
 import argparse
@@ -8,8 +8,9 @@ import re
 from pathlib import Path
 
 import numpy as np
-import simulation_checks as checks
 
+from benchmarks import simulation_checks as checks
+from benchmarks.tables import markdown
 from cirq_dct._files import write_atomically
 from cirq_dct.compiler import compile_for
 from cirq_dct.devices import bundled_profiles, load_profile
@@ -91,14 +92,10 @@ def stand_in():
             yield profile.name, points, exact, f"{plain:.4f}"
 
 
-def markdown(rows):
-    header, *body = rows
-    lines = [header, ["---"] * len(header), *body]
-    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks.simulation_validation", description=__doc__
+    )
     parser.add_argument("--update", action="store_true", help="rewrite the tables in the page")
     update = parser.parse_args().update
     for table in (stand_in, estimate, benchmarking, forte, dots):
