@@ -35,7 +35,8 @@ def process_fidelity(
         effort: Nominal seconds of one core to spend. It is predicted from the circuit's size and
             never timed, so it does not make results depend on the machine.
         samples: At least how many samples to draw, where anything is sampled. By default, enough
-            for a standard error of 1% of the infidelity, as far as `effort` allows.
+            for a standard error of 1% of the infidelity, as far as `effort` allows; or of 0.1%
+            where the density matrix is averaged over detunings and that is cheap.
         seed: For the sampling. By default 0, so that results repeat.
         budget: Whether to work out the error budget, which takes a further run for each source.
     """
@@ -114,6 +115,14 @@ def provenance(
     if compiled.error_bound:
         bound = compiled.error_bound
         notes.append(f"The circuit is approximate, with an error of at most {bound:.3g}.")
+        if answer.engine == "estimate":
+            notes.append(
+                "The estimate takes the worst case of that error, so it may be far too low."
+            )
+        elif compiled.transform is None:
+            notes.append(
+                "The fidelity leaves that error out: its ideal is the approximate circuit."
+            )
     if scale != 1:
         notes.append(f"Every error rate is multiplied by {scale:g}.")
     if answer.engine == "estimate":

@@ -6,10 +6,11 @@ import secrets
 from typing import Any
 
 import attrs
+import cirq
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cirq_dct.compiler import Compiled, Schedule, compile_for_measurement, schedule
+from cirq_dct.compiler import Compiled, Schedule, compile_for, compile_for_measurement, schedule
 from cirq_dct.devices import DeviceLike
 from cirq_dct.simulation.budget import error_budget, photon_loss
 from cirq_dct.simulation.engines import (
@@ -29,7 +30,7 @@ from cirq_dct.transforms import Transform
 
 
 def run(
-    transform: Transform | Compiled,
+    transform: Transform | cirq.Circuit | Compiled,
     signal: ArrayLike,
     device: DeviceLike | None = None,
     *,
@@ -49,7 +50,7 @@ def run(
 
     Args:
         transform: A transform, which `compile_for_measurement` compiles for `device` with the
-            `compile_options`; or a circuit that is already compiled.
+            `compile_options`; a circuit of your own; or the result of `compile_for`.
         signal: Real or complex values, of any magnitude.
         shots: How many shots to draw. By default the exact probabilities are returned.
         confidence: The level of the intervals that come with shots.
@@ -139,7 +140,9 @@ def time_per_success(attempt_time: float, probability: float) -> float:
 
 
 def _compiled(
-    transform: Transform | Compiled, device: DeviceLike | None, options: dict[str, Any]
+    transform: Transform | cirq.Circuit | Compiled,
+    device: DeviceLike | None,
+    options: dict[str, Any],
 ) -> Compiled:
     if isinstance(transform, Compiled):
         if device is not None or options:
@@ -148,7 +151,9 @@ def _compiled(
         return transform
     if device is None:
         raise ValueError('Name a device to run on, as in run(transform, signal, "ionq-forte").')
-    return compile_for_measurement(transform, device, **options)
+    if isinstance(transform, Transform):
+        return compile_for_measurement(transform, device, **options)
+    return compile_for(transform, device, **options)
 
 
 def _cost(timing: Schedule, compiled: Compiled) -> Cost:

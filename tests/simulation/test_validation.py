@@ -7,10 +7,12 @@ import scipy.fft
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks import simulation as benchmark
 from benchmarks import simulation_checks as checks
 from benchmarks.simulation_aer import aer_circuit, output_density_matrix, run_aer
 from cirq_dct.devices import load_profile
-from cirq_dct.simulation import process_fidelity, simulate
+from cirq_dct.simulation import process_fidelity, run, simulate
+from cirq_dct.transforms import Transform, dct
 from tests.simulation import examples
 from tests.simulation.examples import BUNDLED, compiled, ideal_output, overlap, rough, signal
 
@@ -155,3 +157,29 @@ def test_a_users_own_circuit_is_judged_against_its_unitary():
     assert process_fidelity(circuit, noise_scale=0).process_fidelity == pytest.approx(1)
     with pytest.raises(ValueError, match="take 8 amplitudes, but the signal has 4"):
         simulate(circuit, values[:4])
+
+
+def test_a_users_own_circuit_runs_as_it_is():
+    own, values = cirq.Circuit(dct(*cirq.LineQubit.range(3))), signal(8)
+    result = run(own, values, rough(), noise_scale=0, budget=False)
+    expected = np.abs(scipy.fft.dct(values, norm="ortho")) ** 2
+    np.testing.assert_allclose(result.spectrum, expected, atol=1e-9)
+
+
+def test_a_result_says_when_it_miscounts_an_approximation():
+    own = cirq.Circuit(dct(*cirq.LineQubit.range(3), type=4))
+
+    def last_notes(source, engine):
+        circuit = examples.compile_for(source, "ionq-forte", approximation=0.8, construction="lean")
+        return " ".join(process_fidelity(circuit, engine=engine, budget=False).notes[-2:])
+
+    assert "leaves that error out" in last_notes(own, "auto")
+    assert "worst case" in last_notes(Transform("dct4", 8), "estimate")
+    assert "that error" not in last_notes(Transform("dct4", 8), "auto")
+
+
+def test_the_speed_benchmark_times_simulators_that_agree(monkeypatch):
+    monkeypatch.setattr(benchmark, "REPEATS", 1)
+    _, columns, row = benchmark.speed(widths=[3])
+    cells = dict(zip(columns.split("|"), row, strict=True))
+    assert float(cells["largest difference in fidelity"]) < 1e-9
