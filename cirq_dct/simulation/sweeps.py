@@ -26,11 +26,11 @@ from cirq_dct.simulation.sweep_cells import COLUMNS, Cell
 from cirq_dct.simulation.sweep_file import SweepFile
 from cirq_dct.simulation.timeline import checked_scale
 from cirq_dct.transforms import Transform, parse_kind
+from cirq_dct.transforms.kinds import points_of
 
 Size = int | tuple[int, ...]
 
 MAX_CELLS = 100_000
-_POINTS_BEYOND_N = {"dct1": 1, "dst1": -1}
 
 
 def sweep(
@@ -118,11 +118,11 @@ def _listed(values: Any, name: str) -> list[Any]:
 
 
 def _transform(kind: str, size: Size) -> Transform:
-    extra = _POINTS_BEYOND_N.get(parse_kind(kind), 0)
+    kind = parse_kind(kind)
 
     def points(length: Any) -> Any:
         is_n = isinstance(length, numbers.Integral) and int(length).bit_count() == 1
-        return length + extra if is_n and length > 1 else length
+        return points_of(kind, int(length).bit_length() - 1) if is_n and length > 1 else length
 
     return Transform(
         kind, tuple(map(points, size)) if isinstance(size, tuple | list) else points(size)
