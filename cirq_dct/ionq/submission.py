@@ -89,6 +89,9 @@ def submit(
         return earlier
     if request.is_for_qpu:
         _approve(request, client, confirm)
+        # The question may have stood open while the same job was sent from another terminal.
+        if not again and (earlier := _recover_twin(request, client, folder)):
+            return earlier
     record = JobRecord(
         reference=secrets.token_hex(4),
         created=datetime.now(UTC),

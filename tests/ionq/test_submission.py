@@ -106,6 +106,18 @@ def test_a_qpu_job_is_not_repeated_until_it_is_fetched(server):
     assert len(server.jobs) == 2
 
 
+def test_a_qpu_job_sent_while_the_question_stood_open_is_not_repeated(server):
+    request = small_request("ionq-aria", backend="qpu.aria-1")
+
+    def confirm_after_another_terminal(estimate):
+        ionq.submit(request, confirm=True)
+        return True
+
+    with pytest.raises(ValueError, match=r"was sent.*--again"):
+        ionq.submit(request, confirm=confirm_after_another_terminal)
+    assert len(server.jobs) == 1
+
+
 def test_rate_limiting_is_waited_out(server):
     server.fail("CreateJob", 429, times=2)
     assert_right(ionq.submit(small_request()))
