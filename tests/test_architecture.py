@@ -33,5 +33,7 @@ def test_imports_go_one_way(folder):
 
 
 def test_every_public_name_loads():
-    assert {"Transform", "compile_for", "noisy_circuit", "simulate", "compare"} < {*cirq_dct.__all__}
+    assert {"Transform", "compile_for", "noisy_circuit", "simulate", "compare"} < {
+        *cirq_dct.__all__
+    }
     assert all(getattr(cirq_dct, name) is not None for name in cirq_dct.__all__)

@@ -34,7 +34,9 @@ def folder(tmp_path, monkeypatch, server):  # noqa: F811
     plt.switch_backend("agg")
     rng = np.random.default_rng(0)
     np.savetxt("samples.csv", rng.normal(size=8))
-    np.savetxt("log.csv", rng.normal(size=(200, 2)), delimiter=",", header="amps,volts", comments="")
+    np.savetxt(
+        "log.csv", rng.normal(size=(200, 2)), delimiter=",", header="amps,volts", comments=""
+    )
     plt.imsave("photo.png", rng.random((48, 48)))
     Path("ring.toml").write_text(blocks(ROOT / "docs/profiles.md", "toml")[0], encoding="utf-8")
     yield tmp_path

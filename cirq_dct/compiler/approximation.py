@@ -7,6 +7,9 @@ import attrs
 
 from cirq_dct.compiler.steps import Kind, Step
 
+# No two unit vectors are further apart.
+_FURTHEST = 2.0
+
 
 @attrs.frozen
 class Approximation:
@@ -56,6 +59,6 @@ def _without(steps: Sequence[Step], dropped: set[int]) -> Approximation:
     angles = [angle for angle, index in _angles(steps) if index in dropped]
     return Approximation(
         [step for index, step in enumerate(steps) if index not in dropped],
-        math.fsum(map(_distance, angles)),
+        min(math.fsum(map(_distance, angles)), _FURTHEST),
         math.fsum(math.sin(angle) ** 2 for angle in angles),
     )

@@ -67,6 +67,8 @@ def compile_for(
         for design in designs_for(source, mapper.profile, options)
         for entry in _compile_design(source, design, mapper, options)
     ]
+    if approximation == "auto":
+        entries = _worth_their_error(entries)
     entries.sort(key=lambda entry: _rank(entry.candidate, objective))
     candidates = tuple(entry.candidate for entry in entries)
     return attrs.evolve(
@@ -88,6 +90,12 @@ def compile_for_measurement(transform: Transform, device: DeviceLike, **options:
 class _Entry(NamedTuple):
     candidate: Candidate
     compiled: Compiled
+
+
+def _worth_their_error(entries: list[_Entry]) -> list[_Entry]:
+    """Keep the exact circuits, and the best approximate one if it beats them all."""
+    best = min(entries, key=lambda entry: entry.candidate.expected_errors)
+    return [entry for entry in entries if entry is best or not entry.compiled.error_bound]
 
 
 def _source(transform: object, options: Options) -> Source:

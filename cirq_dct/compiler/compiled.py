@@ -115,9 +115,14 @@ class Compiled:
 
         An outcome is the big-endian integer read from `output_qubits`.
         """
+        values, count = np.asarray(outcomes), 2 ** len(self.output_qubits)
+        if values.size and (
+            values.dtype.kind not in "iu" or values.min() < 0 or values.max() >= count
+        ):
+            raise ValueError(f"Outcomes must be whole numbers from 0 to {count - 1}.")
         if self.transform is None:
-            return np.asarray(outcomes, dtype=np.int64)
-        return decoding.decode(self.decoders or self.transform.decoders, outcomes)
+            return values.astype(np.int64)
+        return decoding.decode(self.decoders or self.transform.decoders, values)
 
     def loading(self, signal: npt.ArrayLike) -> cirq.Circuit:
         """Return native gates that put the signal on `input_qubits`, starting from |0…0⟩."""

@@ -13,13 +13,18 @@ from cirq_dct.devices import DeviceProfile, PairFigures, QubitFigures
 def pulse_errors(qubit: QubitFigures) -> float:
     """Return the process infidelity of one pulse."""
     decay = 0.0 if qubit.includes_decay else idle_errors(qubit, qubit.gate_time)
-    return 3 / 2 * qubit.gate_error + decay
+    return 3 / 2 * qubit.gate_error + decay + _overshoot(qubit.over_rotation)
 
 
 def entangler_errors(pair: PairFigures, qubits: Collection[QubitFigures]) -> float:
     """Return the process infidelity of one entangler."""
     decay = 0.0 if pair.includes_decay else sum(idle_errors(q, pair.gate_time) for q in qubits)
-    return 5 / 4 * pair.gate_error + decay
+    return 5 / 4 * pair.gate_error + decay + _overshoot(pair.over_rotation)
+
+
+def _overshoot(over_rotation: float) -> float:
+    """Return the infidelity of a quarter turn that goes too far by this share."""
+    return math.sin(over_rotation * math.pi / 4) ** 2
 
 
 def idle_errors(qubit: QubitFigures, time: float) -> float:

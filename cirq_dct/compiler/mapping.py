@@ -1,6 +1,7 @@
 """Putting steps on a device: placing, routing and merging, with the device's figures in view."""
 
 import functools
+import math
 from collections.abc import Iterator, Sequence
 
 import attrs
@@ -114,10 +115,14 @@ class Mapper:
 
     def _weighted_graph(self, size: int) -> nx.Graph:
         graph = self.profile.graph(size).copy()
+        chances = (self.profile.pair(*edge).success_probability for edge in graph.edges)
+        likeliest = max(chances, default=1.0)
         errors = {
             (a, b): estimate.entangler_errors(
                 self.profile.pair(a, b), [self.profile.qubit(a), self.profile.qubit(b)]
             )
+            # A gate that seldom succeeds spoils no state, but is as well avoided.
+            + math.log(likeliest / self.profile.pair(a, b).success_probability)
             for a, b in graph.edges
         }
         least = min(errors.values(), default=0.0)

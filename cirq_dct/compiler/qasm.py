@@ -67,6 +67,8 @@ def _statement(op: cirq.Operation, modern: bool) -> str:
 
 def _measurement(op: cirq.Operation, register: str, modern: bool) -> Iterator[str]:
     assert isinstance(op.gate, cirq.MeasurementGate)
+    if op.gate.confusion_map:
+        raise ValueError(f"OpenQASM cannot hold the confusion map of {op.gate.key!r}.")
     size = len(op.qubits)
     yield _comment(f"{register} has the key ", op.gate.key)
     yield f"bit[{size}] {register};" if modern else f"creg {register}[{size}];"

@@ -16,6 +16,7 @@ from cirq_dct.compiler.lowering import lower
 from cirq_dct.compiler.mapping import Mapper, Placed
 from cirq_dct.compiler.merging import merge
 from cirq_dct.compiler.scheduling import into_moments
+from cirq_dct.compiler.user_circuits import MID_CIRCUIT_MEASUREMENT
 from cirq_dct.devices import DeviceProfile, load_profile
 
 Context = cirq.TransformerContext | None
@@ -87,7 +88,7 @@ class PlaceAndRoute(_DevicePass):
     def route_circuit(self, circuit: cirq.AbstractCircuit) -> Routed:
         """Return the routed circuit with its maps. Other qubits that it uses must start in |0⟩."""
         if not circuit.are_all_measurements_terminal():
-            raise ValueError("The circuit measures a qubit and then uses it. Measure at the end.")
+            raise ValueError(MID_CIRCUIT_MEASUREMENT)
         qubits = sorted(circuit.all_qubits())
         if not qubits:
             return Routed(cirq.Circuit(), {}, {})

@@ -1,15 +1,21 @@
 """A user's circuit as a blueprint, with each of our gates built by a recipe."""
 
 import itertools
+import textwrap
 from collections.abc import Sequence
 
 import attrs
 import cirq
 
 from cirq_dct.compiler.steps import is_convertible
-from cirq_dct.transforms import Blueprint, TransformGate
+from cirq_dct.transforms import OMEGA, Blueprint, TransformGate
 from cirq_dct.transforms.blueprint import omega_exponent
 from cirq_dct.transforms.recipe import Recipe
+
+MID_CIRCUIT_MEASUREMENT = (
+    "The circuit uses a qubit after measuring it. Measure at the end, with cirq.measure."
+)
+_MAX_MATRIX_QUBITS = 6
 
 
 @attrs.frozen
@@ -37,9 +43,16 @@ class UserCircuit:
                 f"The circuit has the unresolved symbols {', '.join(names)}. "
                 "Call cirq.resolve_parameters first."
             )
-        operations = cirq.decompose(circuit, keep=_is_kept, on_stuck_raise=_not_unitary)
+        operations = cirq.decompose(
+            # Any resolver turns sympy constants into numbers.
+            cirq.resolve_parameters(circuit, {OMEGA: 0}),
+            keep=_is_kept,
+            fallback_decomposer=_from_matrix,
+            on_stuck_raise=_not_unitary,
+            context=cirq.DecompositionContext(cirq.GreedyQubitManager("_", maximize_reuse=True)),
+        )
         if not cirq.Circuit(operations).are_all_measurements_terminal():
-            raise ValueError("The circuit measures a qubit and then uses it. Measure at the end.")
+            raise ValueError(MID_CIRCUIT_MEASUREMENT)
         return cls(
             [op.untagged for op in operations if not cirq.is_measurement(op)],
             register,
@@ -86,5 +99,14 @@ def _is_kept(op: cirq.Operation) -> bool:
     return isinstance(op.gate, TransformGate | cirq.MeasurementGate) or is_convertible(op)
 
 
+def _from_matrix(op: cirq.Operation) -> cirq.OP_TREE:
+    if len(op.qubits) > _MAX_MATRIX_QUBITS or not cirq.has_unitary(op):
+        return NotImplemented
+    return list(cirq.quantum_shannon_decomposition(list(op.qubits), cirq.unitary(op)))
+
+
 def _not_unitary(op: cirq.Operation) -> ValueError:
-    return ValueError(f"Cannot compile {op}: it does not decompose into unitary gates.")
+    return ValueError(
+        f"Cannot compile {textwrap.shorten(str(op), 80)}: it does not decompose into unitary "
+        f"gates, and is no unitary matrix on up to {_MAX_MATRIX_QUBITS} qubits."
+    )

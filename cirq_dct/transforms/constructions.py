@@ -81,6 +81,8 @@ def _write(tape: Tape, kind: str, whole: bool) -> list[int]:
     if kind == "dct1":
         return type1.dct1(tape, bits, whole=whole)
     if kind == "dst1":
+        if tape.order == 1:  # One point: the identity.
+            return bits
         return type1.whole_dst1(tape, bits) if whole else type1.dst1(tape, bits)
     return {"dct2": lean.dct2, "dct4": lean.dct4, "dht": lean.dht}[kind](tape, bits)
 

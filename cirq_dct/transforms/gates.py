@@ -1,5 +1,6 @@
 """The transforms as Cirq gates."""
 
+import operator
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
@@ -33,7 +34,7 @@ class TransformGate(cirq.Gate):
     """
 
     kind: str = attrs.field(converter=parse_kind)
-    width: int
+    width: int = attrs.field(converter=operator.index)
     construction: GateConstruction = "lean"
     inverted: bool = False
 
@@ -144,19 +145,25 @@ def dct(
     *qubits: cirq.Qid, type: int = 2, construction: GateConstruction = "lean"
 ) -> cirq.Operation:
     """Return the discrete cosine transform of these qubits; see `TransformGate`."""
-    return TransformGate(f"dct{type}", len(qubits), construction).on(*qubits)
+    return _on(f"dct{type}", qubits, construction)
 
 
 def dst(
     *qubits: cirq.Qid, type: int = 2, construction: GateConstruction = "lean"
 ) -> cirq.Operation:
     """Return the discrete sine transform of these qubits; see `TransformGate`."""
-    return TransformGate(f"dst{type}", len(qubits), construction).on(*qubits)
+    return _on(f"dst{type}", qubits, construction)
 
 
 def dht(*qubits: cirq.Qid, construction: GateConstruction = "lean") -> cirq.Operation:
     """Return the discrete Hartley transform of these qubits; see `TransformGate`."""
-    return TransformGate("dht", len(qubits), construction).on(*qubits)
+    return _on("dht", qubits, construction)
+
+
+def _on(kind: str, qubits: Sequence[cirq.Qid], construction: GateConstruction) -> cirq.Operation:
+    if not all(isinstance(qubit, cirq.Qid) for qubit in qubits):
+        raise TypeError(f"Pass the qubits one by one, as in {kind[:3]}(*qubits), not {qubits!r}.")
+    return TransformGate(kind, len(qubits), construction).on(*qubits)
 
 
 def json_resolver(cirq_type: str) -> type[TransformGate] | None:

@@ -1,8 +1,9 @@
 """Proving the circuits right: exactly at small sizes, numerically at larger ones."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, get_args
 
 import attrs
 import cirq
@@ -13,12 +14,12 @@ from cirq_dct.transforms.blueprint import OMEGA, Blueprint
 from cirq_dct.transforms.constructions import applies
 from cirq_dct.transforms.cyclotomic import Cyclotomic, ExactState
 from cirq_dct.transforms.kinds import KINDS, parse_kind, points_of
-from cirq_dct.transforms.recipe import Recipe
+from cirq_dct.transforms.recipe import Recipe, Wiring
 from cirq_dct.transforms.transform import Transform
 
 EXACT_UP_TO_ORDER = 3
 MAX_NUMERIC_ORDER = 10
-TOLERANCE = 1e-9
+TOLERANCE = 1e-10
 
 _DERIVED = {
     "paper": Recipe("paper"),
@@ -26,7 +27,12 @@ _DERIVED = {
     "lean with flags": Recipe(ancillas=MAX_NUMERIC_ORDER),
     "lean parity network": Recipe(parities=True),
 }
-_FITTED = Recipe("fitted", windows=True)
+# Windows are the same at every size, and from this order on a circuit holds them all.
+_WINDOW_ORDER = 5
+_VARIANTS = [
+    Recipe("lean", MAX_NUMERIC_ORDER, core, wiring, wiring == "chain", True, tunable)
+    for core, wiring, tunable in itertools.product((3, 4), get_args(Wiring), (True, False))
+]
 
 
 @attrs.frozen
@@ -57,20 +63,29 @@ def verify(kinds: Iterable[str] | None = None, max_order: int = 6) -> list[Check
 def _checks(kind: str, order: int) -> Iterator[Check]:
     transform = Transform(kind, points_of(kind, order))
     exact = order <= EXACT_UP_TO_ORDER
-    recipes = _DERIVED | ({"fitted": _FITTED} if applies(_FITTED, kind, order) else {})
     seen = set()
-    for name, recipe in recipes.items():
+    for name, recipe in _DERIVED.items():
         blueprint = transform.build(recipe, symbolic=exact)
         if blueprint in seen and name not in ("paper", "lean"):
             continue
         seen.add(blueprint)
-        if exact and name in _DERIVED:
+        if exact:
             proved = proves(transform, blueprint)
             error = 0.0 if proved else distance(transform, blueprint)
             yield Check(kind, transform.size, name, "exact", proved, error)
         else:
-            error = distance(transform, blueprint)
-            yield Check(kind, transform.size, name, "numeric", error < TOLERANCE, error)
+            yield _numeric_check(transform, name, [recipe])
+    fitted = [attrs.evolve(recipe, construction="fitted") for recipe in _VARIANTS]
+    if fitted := [recipe for recipe in fitted if applies(recipe, kind, order)]:
+        yield _numeric_check(transform, "fitted", fitted)
+    if order == _WINDOW_ORDER:
+        yield _numeric_check(transform, "lean with windows", _VARIANTS)
+
+
+def _numeric_check(transform: Transform, name: str, recipes: Iterable[Recipe]) -> Check:
+    blueprints = {transform.build(recipe) for recipe in recipes}
+    error = max(distance(transform, blueprint) for blueprint in blueprints)
+    return Check(transform.kind, transform.size, name, "numeric", error < TOLERANCE, error)
 
 
 def proves(transform: Transform, blueprint: Blueprint) -> bool:

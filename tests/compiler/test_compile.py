@@ -163,6 +163,8 @@ def test_automatic_approximation_raises_the_simulated_fidelity():
     assert loose.two_qubit_gates < exact.two_qubit_gates
     fidelities = [cirq_dct.simulate(c, signal, budget=False).state_fidelity for c in (exact, loose)]
     assert fidelities[0] < fidelities[1]
+    greedy = compile_for(transform, "ionq-forte", approximation="auto", objective="two_qubit_gates")
+    assert greedy.error_bound == loose.error_bound
     perfect = device(topology="all", entangler="zz", pair={"gate_error": 0})
     assert compile_for(transform, perfect, approximation="auto").error_bound == 0
 
@@ -175,11 +177,24 @@ def test_measured_only_is_used_when_it_is_shorter():
 
 
 @pytest.mark.parametrize("coupling", [{"topology": "all", "max_qubits": 5}, {"edges": RING}])
-def test_placement_avoids_a_bad_pair(coupling):
-    profile = device(**coupling, pair={"0-1": {"gate_error": 0.2}, "1-2": {"gate_error": 0.2}})
+@pytest.mark.parametrize(
+    "fault", [{"gate_error": 0.2}, {"over_rotation": 0.3}, {"success_probability": 0.01}]
+)
+def test_placement_avoids_a_bad_pair(coupling, fault):
+    profile = device(**coupling, pair={"0-1": fault, "1-2": fault})
     compiled = compile_for(Transform("dct2", 8), profile)
     pairs = {frozenset(q.x for q in op.qubits) for op in compiled.circuit.all_operations()}
     assert not pairs & {frozenset({0, 1}), frozenset({1, 2})}
+
+
+def test_one_point_takes_no_gate():
+    assert not compile_for(Transform("dst1", 1), "ionq-forte", max_ancillas=0).circuit
+
+
+@pytest.mark.parametrize("outcomes", [[-1], [4], [2.7]])
+def test_decode_takes_only_outcomes(outcomes):
+    with pytest.raises(ValueError, match="from 0 to 3"):
+        compile_for(Transform("dct2", 4), "ionq-forte").decode(outcomes)
 
 
 def test_a_lossy_hub_is_left_out_when_it_can_be():

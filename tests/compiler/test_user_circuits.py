@@ -1,3 +1,5 @@
+import math
+
 import cirq
 import pytest
 import sympy
@@ -70,6 +72,21 @@ def test_a_gate_alone_costs_what_its_transform_does(name):
 def test_random_circuits(seed, profile):
     circuit = cirq.testing.random_circuit(5, 10, 0.9, random_state=seed)
     assert_compiles(circuit, profile)
+
+
+def test_sympy_constants_and_large_matrices():
+    matrix = cirq.MatrixGate(cirq.testing.random_unitary(16, random_state=4))
+    compiled = compile_for(
+        cirq.Circuit(cirq.rx(sympy.pi / 3)(a), cirq.Z(b) ** sympy.sqrt(2), matrix(*QUBITS)),
+        "ionq-forte",
+    )
+    plain = cirq.Circuit(cirq.rx(math.pi / 3)(a), cirq.Z(b) ** math.sqrt(2), matrix(*QUBITS))
+    assert_same_action(plain, compiled.circuit, compiled.input_qubits, compiled.output_qubits)
+
+
+def test_controlled_gates_share_their_ancilla():
+    circuit = cirq.Circuit([cirq_dct.dct(b, c, construction="paper").controlled_by(a)] * 3)
+    assert len(assert_compiles(circuit, "ionq-forte").qubits) == 4
 
 
 def test_a_controlled_phase_is_one_tunable_entangler_and_two_fixed_ones():

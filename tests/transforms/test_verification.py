@@ -3,7 +3,7 @@ import cirq
 import pytest
 
 from cirq_dct import OMEGA, Transform, verify
-from cirq_dct.transforms import KINDS
+from cirq_dct.transforms import KINDS, fitted
 from cirq_dct.transforms.verification import distance, proves
 
 
@@ -14,6 +14,16 @@ def test_every_construction_is_proved_then_checked(kind):
     for construction in ("paper", "lean"):
         methods = [check.method for check in checks if check.construction == construction]
         assert methods == ["exact", "exact", "exact", "numeric"]
+
+
+def test_a_spoilt_window_is_caught(monkeypatch):
+    spoilt = tuple(
+        attrs.evolve(entry, gates=entry.gates[1:]) if entry.name == "fold" else entry
+        for entry in fitted.table()
+    )
+    monkeypatch.setattr(fitted, "table", lambda: spoilt)
+    failed = [check.construction for check in verify("dht", max_order=5) if not check.passed]
+    assert failed == ["lean with windows"]
 
 
 def test_the_proof_fails_for_any_missing_gate():

@@ -20,9 +20,13 @@ from tools.fitting.seeds import seeds_for
 TABLE = Path(table.__file__).with_name(table.TABLE_NAME)
 
 
-def solve(problem: Problem, trials: int, rng: np.random.Generator) -> table.FittedCircuit | None:
+def solve(
+    problem: Problem, trials: int, rng: np.random.Generator, *, fresh: bool
+) -> table.FittedCircuit | None:
     """Return the best entry that so many trials find."""
-    seeds = [fitted(problem, seed) for seed in seeds_for(problem)] or [first_solution(problem, rng)]
+    seeds = [fitted(problem, seed) for seed in seeds_for(problem, fresh)] or [
+        first_solution(problem, rng)
+    ]
     found: dict[int, list[Solution]] = {}
     for solution in itertools.chain(seeds, itertools.islice(walk(problem, seeds, rng), trials)):
         alike = found.setdefault(solution.length, [solution])
@@ -35,18 +39,17 @@ def solve(problem: Problem, trials: int, rng: np.random.Generator) -> table.Fitt
     return None
 
 
-def store(entry: table.FittedCircuit) -> None:
+def store(problem: Problem, entry: table.FittedCircuit, *, replace: bool) -> None:
     """Add the entry, and drop any that another makes needless. Several runs may share the table."""
     with Path(__file__).open() as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         table.table.cache_clear()
+        others = [old for old in table.table() if not (replace and Problem.of(old) == problem)]
         kept: list[table.FittedCircuit] = []
-        for new in sorted([*table.table(), entry], key=lambda e: (e.cost, e.tunable)):
-            if not any(
-                old.serves(new.name, len(new.inputs), new.wiring, new.tunable) for old in kept
-            ):
+        for new in sorted([*others, entry], key=lambda e: (e.cost, e.tunable, e.wiring == "any")):
+            if not any(old.serves(*attrs.astuple(Problem.of(new))) for old in kept):
                 kept.append(new)
-        kept.sort(key=lambda e: (e.name, len(e.inputs), e.wiring, e.tunable))
+        kept.sort(key=lambda e: attrs.astuple(Problem.of(e)))
         lines = (json.dumps(attrs.asdict(e), separators=(",", ":")) for e in kept)
         write_atomically(TABLE, "[\n" + ",\n".join(lines) + "\n]\n")
         table.table.cache_clear()
@@ -56,19 +59,17 @@ def store(entry: table.FittedCircuit) -> None:
 @click.option("--only", default="", help="A regular expression for name/qubits/wiring/entangler.")
 @click.option("--trials", default=2000, show_default=True, help="Skeletons to try for each entry.")
 @click.option("--seed", default=0, show_default=True)
-@click.option("--fresh", is_flag=True, help="Empty the table first.")
+@click.option("--fresh", is_flag=True, help="Start from derived circuits, and replace the entries.")
 def main(only: str, trials: int, seed: int, fresh: bool) -> None:
     """Search for shorter circuits, starting from the table's, and keep every gain.
 
     Prints the entanglers and pulses of the best that this run found.
     """
-    if fresh:
-        write_atomically(TABLE, "[]\n")
     for index, problem in enumerate(all_problems()):
         if re.search(only, str(problem)):
-            entry = solve(problem, trials, np.random.default_rng([seed, index]))
+            entry = solve(problem, trials, np.random.default_rng([seed, index]), fresh=fresh)
             if entry:
-                store(entry)
+                store(problem, entry, replace=fresh)
             click.echo(f"{problem}: {entry.cost if entry else 'nothing'}")
 
 

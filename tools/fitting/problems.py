@@ -9,6 +9,7 @@ import numpy as np
 import scipy.linalg
 
 from cirq_dct.transforms import Transform
+from cirq_dct.transforms.fitted import FittedCircuit
 from cirq_dct.transforms.kinds import KINDS, points_of
 from cirq_dct.transforms.negation import SYMMETRY_PHASES
 from cirq_dct.transforms.recipe import Wiring
@@ -41,6 +42,10 @@ class Problem:
     num_qubits: int
     wiring: Wiring
     tunable: bool
+
+    @classmethod
+    def of(cls, entry: FittedCircuit) -> "Problem":
+        return cls(entry.name, len(entry.inputs), entry.wiring, entry.tunable)
 
     @property
     def kind(self) -> str:
@@ -103,7 +108,7 @@ def all_problems() -> Iterator[Problem]:
             sizes, ("any", "chain", "star"), (True, False)
         ):
             # With every pair coupled, no search has beaten the derived fold.
-            if (name, wiring) != ("fold", "any") and (size > 2 or wiring != "any"):
+            if (name, wiring) != ("fold", "any"):
                 yield Problem(name, size, wiring, tunable)
 
 

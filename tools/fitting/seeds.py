@@ -22,10 +22,11 @@ from tools.fitting.problems import Places, Problem
 from tools.fitting.search import Solution
 
 
-def seeds_for(problem: Problem) -> Iterator[Solution]:
+def seeds_for(problem: Problem, fresh: bool) -> Iterator[Solution]:
+    """Yield seeds; if `fresh`, none from the table's entries for the same circuit."""
     size = problem.num_qubits
     router = routing.Router(nx.Graph(problem.pairs), tunable=problem.tunable)
-    for blueprint in _blueprints(problem):
+    for blueprint in _blueprints(problem, fresh):
         if len(blueprint.qubits) != size:
             continue
         index_of = {qubit: bit for bit, qubit in enumerate(reversed(blueprint.input_qubits))}
@@ -54,11 +55,11 @@ def as_ansatz(steps: Sequence[ir.Step], num_qubits: int) -> Ansatz:
     return Ansatz(pairs, np.array([-math.pi / 2 * step.value for step in couplings]), layers)
 
 
-def _blueprints(problem: Problem) -> Iterator[Blueprint]:
+def _blueprints(problem: Problem, fresh: bool) -> Iterator[Blueprint]:
     name, kind, size = problem.name, problem.kind, problem.num_qubits
     order = size - (kind == "dct1")
     for entry in fitted.table():
-        if (entry.name, len(entry.inputs)) == (name, size):
+        if (entry.name, len(entry.inputs)) == (name, size) and not fresh:
             tape = Tape(size, size, Recipe(), 0.0)
             yield tape.finish(entry.write(tape, tape.inputs))
     for parities, wiring in itertools.product((False, True), {"any", problem.wiring}):
