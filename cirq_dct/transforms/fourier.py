@@ -15,14 +15,18 @@ def twiddle(tape: Tape, distance: int) -> int:
     return 2 ** (tape.order + 1 - distance)
 
 
-def fourier(tape: Tape, bits: Sequence[int], sign: int, guard: int | None = None) -> list[int]:
+def fourier(
+    tape: Tape, bits: Sequence[int], sign: int, *, guard: int | None = None, left: int = 0
+) -> list[int]:
     """Apply the DFT whose exponent has this sign, and return the output register.
 
-    With a `guard` qubit in |0⟩, the state |0…0⟩ is left alone.
+    Args:
+        guard: While this qubit is |0⟩, the state |0…0⟩ is left alone.
+        left: Stop short of the DFT on so many of the lowest input bits. Not for a chain.
     """
     if tape.recipe.parities and guard is None:
-        return _fourier_by_parities(tape, bits, sign)
-    for top in reversed(range(len(bits))):
+        return _fourier_by_parities(tape, bits, sign, left)
+    for top in reversed(range(left, len(bits))):
         if guard is None:
             tape.add(cirq.H, bits[top])
         else:
@@ -39,20 +43,20 @@ def controlled_hadamard(tape: Tape, control: int, target: int) -> None:
     tape.add(cirq.Y**0.25, target)
 
 
-def parity_sweep(tape: Tape, qubits: Sequence[int], sign: int) -> list[int]:
-    """Turn each qubit by √X in order, and phase its parity with every later one.
+def parity_sweep(tape: Tape, qubits: Sequence[int], sign: int, left: int = 0) -> list[int]:
+    """Turn each qubit but the last `left` by √X, and phase its parity with every later one.
 
     Each qubit fans out to the later ones and is never taken back, so a pair costs one CNOT.
-    Afterwards each of the returned qubits holds the parity of its bit and the one before.
+    Afterwards each returned qubit holds the parity of its bit and the last turned before it.
     """
     done, waiting = [], list(qubits)
-    while waiting:
+    while len(waiting) > left:
         tape.add(SQRT_X, waiting[0])
         pivot, waiting = tape.fan_out(waiting[0], waiting[1:])
         done.append(pivot)
         for distance, qubit in enumerate(waiting, start=1):
             tape.phase(qubit, -sign * twiddle(tape, distance) / 2)
-    return done
+    return done + waiting
 
 
 def ladder(tape: Tape, qubits: Sequence[int]) -> None:
@@ -61,16 +65,20 @@ def ladder(tape: Tape, qubits: Sequence[int]) -> None:
         tape.add(cirq.CNOT, control, target)
 
 
-def _fourier_by_parities(tape: Tape, bits: Sequence[int], sign: int) -> list[int]:
+def _fourier_by_parities(tape: Tape, bits: Sequence[int], sign: int, left: int) -> list[int]:
     # H is S·√X·S, and a·b = (a + b − a⊕b)/2. The one-qubit phases go to the two ends.
-    def end_phases(qubits: Sequence[int]) -> None:
-        for partners, qubit in enumerate(reversed(qubits)):
-            tape.add(cirq.S, qubit)
-            tape.phase(qubit, sign * sum(twiddle(tape, d + 1) for d in range(partners)) / 2)
+    def half_twiddles(qubit: int, distances: range) -> None:
+        tape.phase(qubit, sign * sum(twiddle(tape, distance) for distance in distances) / 2)
 
-    end_phases(bits)
-    outputs = parity_sweep(tape, bits[::-1], sign)
-    ladder(tape, outputs)
-    end_phases(outputs)
-    tape.global_phase -= len(bits) / 4
+    width, turned = len(bits), len(bits) - left
+    tape.add_each(cirq.S, bits[left:])
+    for place, qubit in enumerate(bits):
+        half_twiddles(qubit, range(max(1, left - place), width - place))
+    outputs = parity_sweep(tape, bits[::-1], sign, left)
+    ladder(tape, outputs[:turned])
+    tape.fan_out(outputs[turned - 1], outputs[turned:])
+    for place, qubit in enumerate(outputs[:turned]):
+        half_twiddles(qubit, range(1, width - place))
+    tape.add_each(cirq.S, outputs[:turned])
+    tape.global_phase -= turned / 4
     return outputs

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import cirq
 
+from cirq_dct.transforms import fitted
 from cirq_dct.transforms.fourier import SQRT_X, fourier, ladder, parity_sweep, twiddle
 from cirq_dct.transforms.negation import phase_by_symmetry
 from cirq_dct.transforms.tape import Tape
@@ -12,9 +13,16 @@ from cirq_dct.transforms.tape import Tape
 def dct2(tape: Tape, bits: Sequence[int]) -> list[int]:
     """Put the even samples before the odd ones reversed, transform, and mix k with −k."""
     lowest, others = tape.fan_out(bits[0], bits[1:])
-    bits = fourier(tape, [*others, lowest], -1)
-    tape.ramp(bits, -1)
-    return phase_by_symmetry(tape, bits, "dct2")
+    core = len(bits) - tape.recipe.folds(len(bits))
+    # A tail is the core together with the end of the Fourier transform. Derived folds may come
+    # before that end, because they only put phases on its first bit.
+    tail = fitted.window(tape, "dct2 tail", core) if tape.recipe.wiring == "any" else None
+    left = core - 1 if tail else 0
+    bits = fourier(tape, [*others, lowest], -1, left=left)
+    tape.ramp(bits[: len(bits) - left], -1)
+    if tail:
+        tape.add(cirq.H, bits[-left])
+    return phase_by_symmetry(tape, bits, "dct2", tail)
 
 
 def dht(tape: Tape, bits: Sequence[int]) -> list[int]:

@@ -19,13 +19,18 @@ from cirq_dct.transforms.tape import Tape
 SYMMETRY_PHASES = {"dct2": (0.0, 0.25, -0.25), "dht": (0.0, 0.0, -0.5)}
 
 
-def phase_by_symmetry(tape: Tape, bits: Sequence[int], kind: str) -> list[int]:
-    """Apply the kind's `SYMMETRY_PHASES`, and return where the register is afterwards."""
+def phase_by_symmetry(
+    tape: Tape, bits: Sequence[int], kind: str, window: fitted.FittedCircuit | None = None
+) -> list[int]:
+    """Apply the kind's `SYMMETRY_PHASES`, and return where the register is afterwards.
+
+    A `window`, if given, takes the core's place.
+    """
     bits, ancillas = _make_room(tape, bits)
     start = len(tape.operations)
     core = fold(tape, bits, ancillas)
     stop = len(tape.operations)
-    if window := fitted.window(tape, f"{kind} core", len(core)):
+    if window := window or fitted.window(tape, f"{kind} core", len(core)):
         window.write(tape, core)
     else:
         _phase_core(tape, core, *SYMMETRY_PHASES[kind])

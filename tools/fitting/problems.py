@@ -21,6 +21,7 @@ Places = tuple[int, ...]
 SIZES = {
     "fold": (4,),
     "dct2 core": (3, 4),
+    "dct2 tail": (3, 4),
     "dht core": (3, 4),
     "dct1 core": (3, 4),
     "dst1 core": (3, 4),
@@ -107,8 +108,8 @@ def all_problems() -> Iterator[Problem]:
         for size, wiring, tunable in itertools.product(
             sizes, ("any", "chain", "star"), (True, False)
         ):
-            # With every pair coupled, no search has beaten the derived fold.
-            if (name, wiring) != ("fold", "any"):
+            # With every pair coupled no search has beaten the derived fold, which a tail needs.
+            if name != ("fold" if wiring == "any" else "dct2 tail"):
                 yield Problem(name, size, wiring, tunable)
 
 
@@ -135,12 +136,23 @@ def _specification(name: str, num_qubits: int) -> tuple[np.ndarray, np.ndarray, 
         zero, even, odd = np.exp(1j * np.pi * np.array(SYMMETRY_PHASES[kind]))
         matrix = (even * (basis + negation) + odd * (basis - negation)) / 2
         matrix[0, 0] = zero
+        if name == "dct2 tail":
+            matrix = matrix @ np.kron(_end_of_fourier(num_qubits - 1), np.eye(2))
         return basis, matrix, None
     # The paper's T: the even extension of the first block, the odd extension of the second.
     if kind == "dct1":
         even = (basis + negation)[:, : size // 2 + 1]
         return basis[:, : size // 2 + 1], even / np.linalg.norm(even, axis=0), None
     return basis[:, size // 2 + 1 :], (basis - negation)[:, 1 : size // 2] / np.sqrt(2), None
+
+
+def _end_of_fourier(width: int) -> np.ndarray:
+    """Return the DFT and the phase ω^−k, for an input in reverse order whose first H is done."""
+    size = 2**width
+    ramp = np.exp(-2j * np.pi * np.arange(size) / (4 * size))
+    reversed_input = scipy.linalg.dft(size, scale="sqrtn")[:, basis_order(range(width))]
+    first_turn = np.kron(np.eye(size // 2), scipy.linalg.hadamard(2) / np.sqrt(2))
+    return ramp[:, None] * reversed_input @ first_turn
 
 
 def _fold() -> tuple[np.ndarray, np.ndarray, np.ndarray]:

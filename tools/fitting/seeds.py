@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+import cirq
 import networkx as nx
 import numpy as np
 
@@ -12,7 +13,9 @@ from cirq_dct.compiler import routing
 from cirq_dct.compiler import steps as ir
 from cirq_dct.compiler.merging import merge, without_swaps
 from cirq_dct.transforms import Blueprint, fitted, negation
+from cirq_dct.transforms.blueprint import omega_exponent
 from cirq_dct.transforms.constructions import build
+from cirq_dct.transforms.fourier import fourier
 from cirq_dct.transforms.kinds import KINDS
 from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.tape import Tape
@@ -70,14 +73,18 @@ def _blueprints(problem: Problem, fresh: bool) -> Iterator[Blueprint]:
         recipe = Recipe("fitted", wiring=problem.wiring, tunable=problem.tunable)
         yield build(kind, order, recipe)
     elif name not in KINDS:
-        yield _derived_window(name, size)
+        yield _derived_window(name, size, problem.tunable)
 
 
-def _derived_window(name: str, size: int) -> Blueprint:
-    tape = Tape(size, size, Recipe(), 0.0)
+def _derived_window(name: str, size: int, tunable: bool) -> Blueprint:
+    recipe = Recipe(windows=name == "dct2 tail", tunable=tunable)
+    tape = Tape(size, size, recipe, omega_exponent(size))
     kind, bits = name.split()[0], tape.inputs
     if name == "fold":
         return tape.finish(negation.fold(tape, bits[:3], bits[3:]))
+    if name == "dct2 tail":
+        tape.add(cirq.H, bits[1])
+        tape.ramp(fourier(tape, bits[:0:-1], -1), -2)
     if kind in negation.SYMMETRY_PHASES:
         return tape.finish(negation.phase_by_symmetry(tape, bits, kind))
     return tape.finish(negation.symmetrize(tape, bits, None))
