@@ -46,8 +46,8 @@ def designs_for(source: Source, profile: DeviceProfile, options: Options) -> lis
         raise ValueError(f"There is no {options.construction} construction for {subject}.")
     profile.graph(source.num_qubits + fewest)
     raise ValueError(
-        f"max_ancillas is {options.max_ancillas}, but the least that the "
-        f"{options.construction or 'smallest'} construction of {subject} can do with is {fewest}."
+        f"The {options.construction or 'smallest'} construction of {subject} needs {fewest} "
+        f"ancilla{'s' * (fewest > 1)}, but max_ancillas is {options.max_ancillas}."
     )
 
 

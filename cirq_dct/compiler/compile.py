@@ -102,7 +102,10 @@ def _source(transform: object, options: Options) -> Source:
     if isinstance(transform, Transform):
         return transform
     if not isinstance(transform, cirq.AbstractCircuit):
-        raise TypeError(f"Expected a cirq_dct.Transform or a cirq.Circuit, not {transform!r}.")
+        raise TypeError(
+            'Expected a transform such as cirq_dct.Transform("dct2", points=8), or a cirq.Circuit, '
+            f"not {transform!r:.80}."
+        )
     if options.measured_only:
         raise ValueError("measured_only needs a Transform, not a circuit.")
     return UserCircuit.from_circuit(transform)

@@ -123,6 +123,11 @@ def distinct_profiles(devices: DeviceLike | Iterable[DeviceLike] | None) -> list
         return bundled_profiles()
     if isinstance(devices, str | os.PathLike | DeviceProfile):
         devices = [devices]
+    if not isinstance(devices, Iterable):
+        raise ValueError(
+            f"Expected devices, not {devices!r}. A size belongs in the transform, as in "
+            'Transform("dct2", points=8).'
+        )
     by_name: dict[str, DeviceProfile] = {}
     for profile in map(load_profile, devices):
         if by_name.setdefault(profile.name, profile) != profile:

@@ -97,7 +97,10 @@ def fidelity_of(observation: np.ndarray) -> float:
 def coherent(compiled: Compiled, omega: float | None = None) -> Compiled:
     """The circuit without symbols, if it is one that has a fidelity."""
     if not isinstance(compiled, Compiled):
-        raise ValueError(f"Expected the result of compile_for, not a {type(compiled).__name__}.")
+        raise ValueError(
+            f"Expected the result of compile_for, not a {type(compiled).__name__}. "
+            "Call compile_for(transform, device) first."
+        )
     if compiled.measured_only:
         raise ValueError(
             "A measured-only circuit has no process or state fidelity. Use run for its spectrum, "

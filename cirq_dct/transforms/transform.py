@@ -157,7 +157,7 @@ class Transform:
             raise ValueError("The signal must be an array of numbers.")
         if values.shape not in (self.shape, (self.size,)):
             given = "×".join(map(str, values.shape)) or "no"
-            raise ValueError(f"The signal has {given} samples, but this is a {self}.")
+            raise ValueError(f"The signal has {given} samples, but the transform is the {self}.")
         if not np.isfinite(values).all():
             raise ValueError("The signal holds NaN or infinity.")
         return values.astype(complex if np.iscomplexobj(values) else float)

@@ -96,3 +96,8 @@ def test_a_device_may_be_a_file_and_compile_options_pass_through(tmp_path):
 def test_bad_arguments_sink_the_table(arguments, message):
     with pytest.raises(ValueError, match=message):
         compare(DCT, **arguments)
+
+
+def test_a_size_in_place_of_the_devices_is_explained():
+    with pytest.raises(ValueError, match="A size belongs in the transform"):
+        compare("dct2", 8)

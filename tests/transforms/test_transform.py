@@ -94,7 +94,7 @@ def test_embed_takes_any_magnitude(scale):
     [
         ([0, 0], "all zeros"),
         ([1, np.nan], "NaN"),
-        ([1, 2, 3], "3 samples, but this is a 2-point DCT-II"),
+        ([1, 2, 3], "3 samples, but the transform is the 2-point DCT-II"),
         (["a", "b"], "numbers"),
     ],
 )
