@@ -45,7 +45,7 @@ def symmetrize(
 
     With `lone` set to "dct1" or "dst1", it need only be right on that transform's points.
     """
-    by_window = _fold_window(tape) is not None
+    by_window = _fold_window(tape, 0) is not None
     register, ancillas = _make_room(tape, register)
     *x, b = register
     with tape.inverted(inverse):
@@ -67,27 +67,30 @@ def symmetrize(
     return register
 
 
-def _fold_window(tape: Tape) -> fitted.FittedCircuit | None:
+def _fold_window(tape: Tape, index: int) -> fitted.FittedCircuit | None:
     """Return the fitted fold on (f, k, next bit, ancilla), which a chain or a star needs."""
-    return None if tape.recipe.wiring == "any" else fitted.window(tape, "fold", 4)
+    if tape.recipe.wiring == "any":
+        return None
+    # The first ancilla can wait at the end of a chain, where no data has to make room for it.
+    outer = fitted.window(tape, "outer fold", 4) if index == 0 else None
+    return outer or fitted.window(tape, "fold", 4)
 
 
 def _make_room(tape: Tape, bits: Sequence[int]) -> tuple[list[int], list[int]]:
     """Return the register and an ancilla for each fold, beside the bits that it serves."""
-    window = _fold_window(tape)
-    lead = window.inputs[-1] if window and tape.recipe.wiring == "chain" else 2
     pattern: list[int | None] = list(bits)
-    for fold in range(tape.recipe.folds(len(bits))):
-        pattern.insert(lead + 2 * fold, None)
+    for index in range(tape.recipe.folds(len(bits))):
+        window = _fold_window(tape, index)
+        lead = window.inputs[-1] if window and tape.recipe.wiring == "chain" else 2
+        pattern.insert(lead + 2 * index, None)
     placed = list(zip(pattern, tape.arrange(pattern), strict=True))
     return [q for old, q in placed if old is not None], [q for old, q in placed if old is None]
 
 
 def fold(tape: Tape, bits: Sequence[int], ancillas: Sequence[int]) -> list[int]:
     """Shorten the register by one bit for each ancilla, and return what is left."""
-    window = _fold_window(tape)
-    for ancilla in ancillas:
-        if window:
+    for index, ancilla in enumerate(ancillas):
+        if window := _fold_window(tape, index):
             bits = [*window.write(tape, [*bits[:3], ancilla]), *bits[3:]]
         else:
             # The stray sign of a leading zero does nothing to a next bit that is not flipped.

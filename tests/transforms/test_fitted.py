@@ -18,7 +18,7 @@ def label(entry):
 @pytest.mark.parametrize("entry", fitted.table(), ids=label)
 def test_each_entry_gives_scipys_answer_to_machine_precision(entry, monkeypatch):
     monkeypatch.setattr(fitted, "table", lambda: (entry,))
-    kind, width = entry.name.split()[0].replace("fold", "dct2"), len(entry.inputs)
+    kind, width = "dct2" if "fold" in entry.name else entry.name.split()[0], len(entry.inputs)
     whole = entry.name in KINDS or bool(entry.indices)
     recipe = Recipe(
         "fitted" if whole else "lean", 9, width, entry.wiring, windows=True, tunable=entry.tunable

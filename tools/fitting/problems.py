@@ -20,6 +20,7 @@ Places = tuple[int, ...]
 
 SIZES = {
     "fold": (4,),
+    "outer fold": (4,),
     "dct2 core": (3, 4),
     "dct2 tail": (3, 4),
     "dht core": (3, 4),
@@ -33,6 +34,8 @@ SIZES = {
     **{f"{kind} measured": (2, 3, 4) for kind in ("dct2", "dct3", "dct4", "dht", "dct1")},
     "dst1 measured": (2, 3),
 }
+# With every pair coupled no search has beaten the derived fold, which a tail needs.
+_WIRINGS = {"fold": ["chain", "star"], "outer fold": ["chain"], "dct2 tail": ["any"]}
 # On a star, windows hand over with this bit in the hub.
 HUB_BIT = 1
 
@@ -73,6 +76,8 @@ class Problem:
             return [(inputs, straight) for inputs in orders]
         if self.name in KINDS:
             return list(itertools.product(orders, orders))
+        if self.name == "outer fold":
+            return [((1, 2, 3, 0), (2, 3))]
         if self.name != "fold":
             return [(straight, straight)]
         if self.wiring == "chain":
@@ -108,8 +113,7 @@ def all_problems() -> Iterator[Problem]:
         for size, wiring, tunable in itertools.product(
             sizes, ("any", "chain", "star"), (True, False)
         ):
-            # With every pair coupled no search has beaten the derived fold, which a tail needs.
-            if name != ("fold" if wiring == "any" else "dct2 tail"):
+            if wiring in _WIRINGS.get(name, [wiring]):
                 yield Problem(name, size, wiring, tunable)
 
 
@@ -124,7 +128,7 @@ def _specification(name: str, num_qubits: int) -> tuple[np.ndarray, np.ndarray, 
     """Return the inputs and outputs as columns, and the fold's forbidden projectors."""
     size = 2**num_qubits
     basis = np.eye(size)
-    if name == "fold":
+    if name.endswith("fold"):
         return _fold()
     if name in KINDS:
         transform = Transform(name, points_of(name, num_qubits - (name == "dct1")))

@@ -80,7 +80,7 @@ def _derived_window(name: str, size: int, tunable: bool) -> Blueprint:
     recipe = Recipe(windows=name == "dct2 tail", tunable=tunable)
     tape = Tape(size, size, recipe, omega_exponent(size))
     kind, bits = name.split()[0], tape.inputs
-    if name == "fold":
+    if name.endswith("fold"):
         return tape.finish(negation.fold(tape, bits[:3], bits[3:]))
     if name == "dct2 tail":
         tape.add(cirq.H, bits[1])
