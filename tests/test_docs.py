@@ -47,7 +47,8 @@ def folder(tmp_path, monkeypatch, server):  # noqa: F811
 def test_python_examples_run(page, folder):
     namespace = {}
     exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), namespace)
-    assert any(name in namespace for name in ("cirq_dct", "ionq", "signals"))
+    origins = (getattr(value, "__module__", None) or name for name, value in namespace.items())
+    assert any(origin.startswith("cirq_dct") for origin in origins)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)

@@ -52,19 +52,30 @@ def symmetrize(
         start = len(tape.operations)
         x, signs = (fold(tape, x, ancillas), []) if by_window else _fold_aside(tape, x, ancillas)
         stop = len(tape.operations)
-        if lone and (window := fitted.window(tape, f"{lone} core", len(x) + 1)):
-            window.write(tape, [*x, b])
-        elif len(x) == 1:
-            tape.add(cirq.CZ**0.5, x[0], b)
-            controlled_hadamard(tape, x[0], b)
-        else:
-            paper.base_change(tape, x, b)
-        if signs:
-            for sign in (x[0], *signs):
-                tape.add(cirq.CZ, b, sign)
-            tape.add(cirq.Z, b)
+        symmetrize_core(tape, x, b, lone, signed=bool(signs))
+        for sign in signs:
+            tape.add(cirq.CZ, b, sign)
         tape.undo(start, stop)
     return register
+
+
+def symmetrize_core(
+    tape: Tape, x: Sequence[int], b: int, lone: str | None, *, signed: bool
+) -> None:
+    """Apply T and, if `signed`, cancel the stray sign that `_fold_aside` leaves."""
+    if lone and signed and (window := fitted.window(tape, f"{lone} signed core", len(x) + 1)):
+        window.write(tape, [*x, b])
+        return
+    if lone and (window := fitted.window(tape, f"{lone} core", len(x) + 1)):
+        window.write(tape, [*x, b])
+    elif len(x) == 1:
+        tape.add(cirq.CZ**0.5, x[0], b)
+        controlled_hadamard(tape, x[0], b)
+    else:
+        paper.base_change(tape, x, b)
+    if signed:
+        tape.add(cirq.CZ, b, x[0])
+        tape.add(cirq.Z, b)
 
 
 def _fold_window(tape: Tape, index: int) -> fitted.FittedCircuit | None:

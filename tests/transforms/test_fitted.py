@@ -39,7 +39,7 @@ def test_each_entry_keeps_to_its_wiring_and_entangler(entry):
     if entry.wiring == "chain":
         assert all(abs(a - b) == 1 for a, b, _ in couplings)
     if entry.wiring == "star":
-        assert set.intersection(*({a, b} for a, b, _ in couplings))
+        assert set(entry.inputs).intersection(*({a, b} for a, b, _ in couplings))
     assert entry.tunable or all(abs(exponent) % 1 == 0.5 for *_, exponent in couplings)
 
 

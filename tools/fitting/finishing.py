@@ -8,7 +8,7 @@ import numpy as np
 
 from cirq_dct.transforms.decoding import IMPOSSIBLE
 from cirq_dct.transforms.fitted import FittedCircuit
-from tools.fitting.ansatz import Pin, outcomes, unitary
+from tools.fitting.ansatz import FULL_ANGLE, Pin, outcomes, unitary
 from tools.fitting.edits import gathered
 from tools.fitting.problems import Problem, basis_order
 from tools.fitting.search import Solution, fitted
@@ -19,7 +19,10 @@ _X, _Y, _Z = range(3)
 
 def finished(problem: Problem, solution: Solution) -> FittedCircuit | None:
     """Return the entry, or None if the solution is too degenerate to polish."""
-    solution = fitted(problem, attrs.evolve(solution, ansatz=gathered(solution.ansatz)), steps=300)
+    ansatz = gathered(solution.ansatz)
+    if not problem.tunable:
+        ansatz = attrs.evolve(ansatz, angles=np.round(ansatz.angles / FULL_ANGLE) * FULL_ANGLE)
+    solution = fitted(problem, attrs.evolve(solution, ansatz=ansatz), steps=300)
     if solution.error > POLISHED:
         return None
     solution = _with_few_pulses(problem, solution)

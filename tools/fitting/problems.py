@@ -26,6 +26,8 @@ SIZES = {
     "dht core": (3, 4),
     "dct1 core": (3, 4),
     "dst1 core": (3, 4),
+    "dct1 signed core": (3, 4),
+    "dst1 signed core": (3, 4),
     "dct2": (2, 3, 4),
     "dct4": (2, 3, 4),
     "dht": (3, 4),
@@ -34,8 +36,12 @@ SIZES = {
     **{f"{kind} measured": (2, 3, 4) for kind in ("dct2", "dct3", "dct4", "dht", "dct1")},
     "dst1 measured": (2, 3),
 }
-# With every pair coupled no search has beaten the derived fold, which a tail needs.
-_WIRINGS = {"fold": ["chain", "star"], "outer fold": ["chain"], "dct2 tail": ["any"]}
+# With every pair coupled no search has beaten the derived fold, and some windows rely on it.
+_WIRINGS = {
+    "fold": ["chain", "star"],
+    "outer fold": ["chain"],
+    **{name: ["any"] for name in ("dct2 tail", "dct1 signed core", "dst1 signed core")},
+}
 # On a star, windows hand over with this bit in the hub.
 HUB_BIT = 1
 
@@ -144,10 +150,16 @@ def _specification(name: str, num_qubits: int) -> tuple[np.ndarray, np.ndarray, 
             matrix = matrix @ np.kron(_end_of_fourier(num_qubits - 1), np.eye(2))
         return basis, matrix, None
     # The paper's T: the even extension of the first block, the odd extension of the second.
+    states = np.arange(size)[:, None]
+    signs = np.where((states >= size // 2) & (states % 2 == 0) & ("signed" in name), -1, 1)
     if kind == "dct1":
         even = (basis + negation)[:, : size // 2 + 1]
-        return basis[:, : size // 2 + 1], even / np.linalg.norm(even, axis=0), None
-    return basis[:, size // 2 + 1 :], (basis - negation)[:, 1 : size // 2] / np.sqrt(2), None
+        return basis[:, : size // 2 + 1], signs * even / np.linalg.norm(even, axis=0), None
+    return (
+        basis[:, size // 2 + 1 :],
+        signs * (basis - negation)[:, 1 : size // 2] / np.sqrt(2),
+        None,
+    )
 
 
 def _end_of_fourier(width: int) -> np.ndarray:

@@ -77,7 +77,7 @@ def _blueprints(problem: Problem, fresh: bool) -> Iterator[Blueprint]:
 
 
 def _derived_window(name: str, size: int, tunable: bool) -> Blueprint:
-    recipe = Recipe(windows=name == "dct2 tail", tunable=tunable)
+    recipe = Recipe(windows=name == "dct2 tail" or "signed" in name, tunable=tunable)
     tape = Tape(size, size, recipe, omega_exponent(size))
     kind, bits = name.split()[0], tape.inputs
     if name.endswith("fold"):
@@ -87,7 +87,10 @@ def _derived_window(name: str, size: int, tunable: bool) -> Blueprint:
         tape.ramp(fourier(tape, bits[:0:-1], -1), -2)
     if kind in negation.SYMMETRY_PHASES:
         return tape.finish(negation.phase_by_symmetry(tape, bits, kind))
-    return tape.finish(negation.symmetrize(tape, bits, None))
+    # A signed core starts from the plain one in the table.
+    lone = kind if "signed" in name else None
+    negation.symmetrize_core(tape, bits[:-1], bits[-1], lone, signed=bool(lone))
+    return tape.finish(bits)
 
 
 def _swaps_home(problem: Problem, inputs: Places, outputs: Places) -> tuple[list[ir.Step], Places]:
