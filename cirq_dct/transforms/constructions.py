@@ -51,7 +51,8 @@ def build(
         return measured.mirrored(tape, kind, tape.inputs)
     if measured_only and recipe.construction == "fitted":
         entry = measured.fitted_entry(kind, len(tape.inputs), recipe)
-        if entry:
+        coherent = fitted.lookup(root_kind(kind), len(tape.inputs), recipe)
+        if entry and not (coherent and coherent.cost < entry.cost):
             return measured.from_table(tape, kind, entry)
     if kind[-1] == "3":
         blueprint = tape.finish(_write(tape, INVERSE_KINDS[kind], whole)).inverse()
