@@ -24,7 +24,7 @@ def imported_modules(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("folder", MAY_IMPORT)
+@pytest.mark.parametrize("folder", sorted(MAY_IMPORT))
 def test_imports_go_one_way(folder):
     modules = {name for path in (PACKAGE / folder).glob("*.py") for name in imported_modules(path)}
     ours = {name.split(".")[1] for name in modules if name.startswith("cirq_dct.")}
