@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cirq_dct.compiler.options import Options
-from cirq_dct.compiler.recipes import describe, recipes_for
+from cirq_dct.compiler.recipes import CORE_SIZES, describe, recipes_for
 from cirq_dct.compiler.user_circuits import UserCircuit
 from cirq_dct.devices import DeviceProfile
 from cirq_dct.transforms import Blueprint, Transform
@@ -14,7 +14,6 @@ from cirq_dct.transforms.recipe import Construction, Recipe
 
 Source = Transform | UserCircuit
 _NO_LIMIT = 10**6
-_SMALLEST_CORE = 4
 
 
 class Design(NamedTuple):
@@ -63,7 +62,7 @@ def _recipes(
 ) -> Iterator[Recipe]:
     parts = _parts(source)
     widest = max((register_size(*part) for part in parts), default=0)
-    for construction in _constructions(options, cramped=allowed < widest - _SMALLEST_CORE):
+    for construction in _constructions(options, cramped=allowed < widest - max(CORE_SIZES)):
         # These take a qubit for the mirror image before any flags.
         extra = [
             k for k, _ in parts if k == "dst1" or (construction == "mirrored" and k[-1] == "2")

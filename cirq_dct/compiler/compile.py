@@ -81,7 +81,7 @@ def compile_for_measurement(transform: Transform, device: DeviceLike, **options:
     if "measured_only" in options:
         return compile_for(transform, device, **options)
     measured = compile_for(transform, device, measured_only=True, **options)
-    if measured.construction == "mirrored" == options.get("construction"):
+    if options.get("construction") == "mirrored":
         return measured
     coherent = compile_for(transform, device, **options)
     return measured if measured.two_qubit_gates < coherent.two_qubit_gates else coherent
@@ -153,14 +153,8 @@ def _approximations(
         return [approximate.Approximation(steps)]
     if options.approximation != "auto":
         return [approximate.within_bound(steps, options.approximation)]
-    profile = mapper.profile
-    gate = min(
-        (
-            estimate.entangler_errors(profile.pair(*edge), [profile.qubit(q) for q in edge])
-            for edge in mapper.graph(size).edges
-        ),
-        default=0.0,
-    )
+    edges = mapper.graph(size).edges
+    gate = min((estimate.entangler_errors(mapper.profile, *edge) for edge in edges), default=0.0)
     # A coupling may cost several gates and their idling, once it is routed.
     trials = (approximate.cheaper_than_noise(steps, gates * gate) for gates in (0, 1, 4, 16))
     return list({len(trial.steps): trial for trial in trials}.values())

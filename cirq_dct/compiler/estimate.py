@@ -7,7 +7,7 @@ from collections.abc import Collection
 import cirq
 
 from cirq_dct.compiler.scheduling import Schedule
-from cirq_dct.devices import DeviceProfile, PairFigures, QubitFigures
+from cirq_dct.devices import DeviceProfile, QubitFigures
 
 
 def pulse_errors(qubit: QubitFigures) -> float:
@@ -16,8 +16,9 @@ def pulse_errors(qubit: QubitFigures) -> float:
     return 3 / 2 * qubit.gate_error + decay + _overshoot(qubit.over_rotation)
 
 
-def entangler_errors(pair: PairFigures, qubits: Collection[QubitFigures]) -> float:
+def entangler_errors(profile: DeviceProfile, a: int, b: int) -> float:
     """Return the process infidelity of one entangler."""
+    pair, qubits = profile.pair(a, b), (profile.qubit(a), profile.qubit(b))
     decay = 0.0 if pair.includes_decay else sum(idle_errors(q, pair.gate_time) for q in qubits)
     return 5 / 4 * pair.gate_error + decay + _overshoot(pair.over_rotation)
 
@@ -56,11 +57,10 @@ def expected_errors(
         if profile.is_virtual(timed.operation):
             continue
         places = [qubit.x for qubit in timed.operation.qubits]  # type: ignore[attr-defined]
-        figures = [profile.qubit(place) for place in places]
         if len(places) == 1:
-            total += pulse_errors(*figures)
+            total += pulse_errors(profile.qubit(*places))
         else:
-            total += entangler_errors(profile.pair(*places), figures)
+            total += entangler_errors(profile, *places)
         for place in places:
             first.setdefault(place, timed.start)
             last[place] = timed.start + timed.duration

@@ -52,7 +52,7 @@ class Mapper:
         """Return the circuit on coupled device qubits, with its runs of gates merged."""
         logical = logical.moved({qubit: index for index, qubit in enumerate(logical.qubits)})
         options = (self._merged(option) for option in self._layouts(logical, ancillas_end_clean))
-        shortest = min(options, key=lambda option: sum(len(s.qubits) == 2 for s in option.steps))
+        shortest = min(options, key=lambda option: ir.two_qubit_count(option.steps))
         return self._on_best_qubits(shortest)
 
     def in_use(self, placed: Placed) -> list[int]:
@@ -118,9 +118,7 @@ class Mapper:
         chances = (self.profile.pair(*edge).success_probability for edge in graph.edges)
         likeliest = max(chances, default=1.0)
         errors = {
-            (a, b): estimate.entangler_errors(
-                self.profile.pair(a, b), [self.profile.qubit(a), self.profile.qubit(b)]
-            )
+            (a, b): estimate.entangler_errors(self.profile, a, b)
             # A gate that seldom succeeds spoils no state, but is as well avoided.
             + math.log(likeliest / self.profile.pair(a, b).success_probability)
             for a, b in graph.edges

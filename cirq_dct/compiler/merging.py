@@ -16,9 +16,13 @@ def merge(steps: Sequence[Step], *, tunable: bool) -> list[Step]:
     """Return the circuit with no swaps, and with only full couplings unless they are `tunable`."""
     merged = list(steps)
     while True:
-        before = _count(merged) if not any(step.kind is Kind.SWAP for step in merged) else None
+        before = (
+            ir.two_qubit_count(merged)
+            if not any(step.kind is Kind.SWAP for step in merged)
+            else None
+        )
         merged = [step for run in _runs(merged) for step in _shortest(run, tunable)]
-        if _count(merged) == before:
+        if ir.two_qubit_count(merged) == before:
             return merged
 
 
@@ -51,10 +55,6 @@ def without_swaps(
     return kept, [places.get(qubit, qubit) for qubit in outputs]
 
 
-def _count(steps: Sequence[Step]) -> int:
-    return sum(len(step.qubits) == 2 for step in steps)
-
-
 def _runs(steps: Sequence[Step]) -> Iterator[list[Step]]:
     """Split the circuit into runs on one pair, and runs of one-qubit steps, in a valid order."""
     runs: list[list[Step]] = []
@@ -85,7 +85,7 @@ def _shortest(run: list[Step], tunable: bool) -> list[Step]:
         return plain
     pair = run[0].qubits
     matrix = _matrix(ir.relabelled(plain, {pair[0]: 0, pair[1]: 1}))
-    fresh = _synthesis(matrix.tobytes(), tunable, _count(plain))
+    fresh = _synthesis(matrix.tobytes(), tunable, ir.two_qubit_count(plain))
     return plain if fresh is None else ir.relabelled(fresh, pair)
 
 
@@ -98,7 +98,7 @@ def _synthesis(matrix_bytes: bytes, tunable: bool, to_beat: int) -> list[Step] |
     fresh = ir.from_two_qubit_matrix(matrix, tunable=tunable)
     # Cirq's decomposition can lose digits near a degenerate matrix.
     exact = cirq.allclose_up_to_global_phase(_matrix(fresh), matrix, rtol=0, atol=_TOLERANCE)
-    return fresh if exact and _count(fresh) < to_beat else None
+    return fresh if exact and ir.two_qubit_count(fresh) < to_beat else None
 
 
 def _fuse_swaps(run: list[Step]) -> list[Step]:

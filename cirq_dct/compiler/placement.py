@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import networkx as nx
 
 from cirq_dct.compiler.routing import Layout, Problem, Route, Router
-from cirq_dct.compiler.steps import Step
+from cirq_dct.compiler.steps import Step, two_qubit_count
 
 _EMBEDDING_TRIES = 3000
 # Beam width times couplings, for each pass of the router.
@@ -88,7 +88,7 @@ def place_and_route(problem: Problem, router: Router) -> list[Route]:
 
 
 def beam_width(problem: Problem) -> int:
-    couplings = sum(len(step.qubits) == 2 for step in problem.steps)
+    couplings = two_qubit_count(problem.steps)
     return max(_WIDTHS[0], min(_WIDTHS[1], _ROUTING_EFFORT // max(couplings, 1)))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from cirq_dct.devices import DeviceProfile
 from cirq_dct.transforms.recipe import Construction, Recipe, Wiring
 
-_CORE_SIZES = (4, 3)
+CORE_SIZES = (4, 3)
 _WIRINGS: dict[str, tuple[Wiring, ...]] = {"all": ("any",), "chain": ("chain",), "star": ("star",)}
 _GENERAL_WIRINGS: tuple[Wiring, ...] = ("chain", "any", "star")
 
@@ -21,9 +21,17 @@ def recipes_for(
     wirings = _WIRINGS.get(profile.topology, _GENERAL_WIRINGS)
     if approximate and "any" not in wirings:
         wirings = (*wirings, "any")
-    for wiring, core in itertools.product(wirings, _CORE_SIZES):
+    for wiring, core in itertools.product(wirings, CORE_SIZES):
         for parities in _fourier_styles(wiring, profile.tunable, approximate):
-            yield Recipe(construction, ancillas, core, wiring, parities, True, profile.tunable)
+            yield Recipe(
+                construction,
+                ancillas,
+                core,
+                wiring,
+                parities,
+                windows=True,
+                tunable=profile.tunable,
+            )
 
 
 def describe(recipe: Recipe, ancillas: int) -> str:

@@ -81,6 +81,10 @@ def cnot(control: int, target: int, exponent: float = 1.0) -> list[Step]:
     return [turn, *controlled_phase(control, target, exponent), turn]
 
 
+def two_qubit_count(steps: Iterable[Step]) -> int:
+    return sum(len(step.qubits) == 2 for step in steps)
+
+
 def relabelled(steps: Iterable[Step], places: Mapping[int, int] | Sequence[int]) -> list[Step]:
     return [
         Step(kind, tuple(places[qubit] for qubit in qubits), value, slope)

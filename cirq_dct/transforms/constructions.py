@@ -9,7 +9,7 @@ import cirq
 from cirq_dct.transforms import fitted, lean, measured, paper, type1
 from cirq_dct.transforms.blueprint import OMEGA, Blueprint, omega_exponent
 from cirq_dct.transforms.decoding import Decoder
-from cirq_dct.transforms.kinds import points_of, register_size
+from cirq_dct.transforms.kinds import first_point, points_of, register_size
 from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.tape import Tape
 
@@ -60,8 +60,7 @@ def build(
         blueprint = tape.finish(_write(tape, kind, whole))
     if not measured_only:
         return blueprint
-    width, first = len(blueprint.output_qubits), int(kind == "dst1")
-    direct = Decoder.direct(width, points_of(kind, order), first)
+    direct = Decoder.direct(len(blueprint.output_qubits), points_of(kind, order), first_point(kind))
     return measured.without_classical_tail(blueprint, direct)
 
 

@@ -11,7 +11,7 @@ import scipy.linalg
 
 from cirq_dct.transforms import constructions
 from cirq_dct.transforms.blueprint import Blueprint
-from cirq_dct.transforms.kinds import MAX_ORDER, parse_kind, points_of, title_of
+from cirq_dct.transforms.kinds import MAX_ORDER, first_point, parse_kind, points_of, title_of
 from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.transform import Transform
 
@@ -83,7 +83,7 @@ class TransformGate(cirq.Gate):
         # SciPy's fast transforms spare a simulator the dense matrix.
         moved = np.moveaxis(args.target_tensor, args.axes, range(self.width))
         columns = moved.reshape(2**self.width, -1).copy()
-        blocks = [(self.kind, int(self.kind == "dst1"), 1 + 0j)]
+        blocks = [(self.kind, first_point(self.kind), 1 + 0j)]
         if self.kind == "dct1":
             blocks.append(("dst1", 2**self.order + 1, -1j if self.inverted else 1j))
         for kind, first, phase in blocks:

@@ -42,6 +42,11 @@ def points_of(kind: str, order: int) -> int:
     return 2**order + _EXTRA_POINTS.get(kind, 0)
 
 
+def first_point(kind: str) -> int:
+    """Return the basis state that holds the first point."""
+    return int(kind == "dst1")
+
+
 def register_size(kind: str, order: int) -> int:
     """Return the number of qubits that hold the points."""
     return order + (kind == "dct1")

@@ -9,7 +9,7 @@ from cirq_dct.transforms import fitted, type1
 from cirq_dct.transforms.blueprint import Blueprint
 from cirq_dct.transforms.decoding import Decoder
 from cirq_dct.transforms.fourier import fourier
-from cirq_dct.transforms.kinds import points_of
+from cirq_dct.transforms.kinds import first_point, points_of
 from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.tape import Tape
 
@@ -30,7 +30,7 @@ def mirrored(tape: Tape, kind: str, bits: Sequence[int]) -> Blueprint:
         tape.add(cirq.H, b)
         b, x = tape.fan_out(b, x)
         outputs = fourier(tape, [*x, b], +1)
-    direct = Decoder.direct(len(outputs), points_of(kind, tape.order), first=int(kind == "dst1"))
+    direct = Decoder.direct(len(outputs), points_of(kind, tape.order), first_point(kind))
     decoder = attrs.evolve(direct, mirrored=True, backwards=kind == "dst2")
     return without_classical_tail(tape.finish(outputs), decoder)
 

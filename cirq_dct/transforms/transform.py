@@ -14,7 +14,14 @@ import scipy.fft
 from cirq_dct.transforms import constructions
 from cirq_dct.transforms.blueprint import Blueprint
 from cirq_dct.transforms.decoding import Decoder
-from cirq_dct.transforms.kinds import MAX_ORDER, order_of, parse_kind, register_size, title_of
+from cirq_dct.transforms.kinds import (
+    MAX_ORDER,
+    first_point,
+    order_of,
+    parse_kind,
+    register_size,
+    title_of,
+)
 from cirq_dct.transforms.recipe import Construction, Recipe
 
 MAX_MATRIX_POINTS = 2**13 + 1
@@ -71,7 +78,7 @@ class Transform:
     def decoders(self) -> tuple[Decoder, ...]:
         """What reads a coefficient's index off the data register, for each axis."""
         return tuple(
-            Decoder.direct(register_size(self.kind, order), side, first=int(self.kind == "dst1"))
+            Decoder.direct(register_size(self.kind, order), side, first_point(self.kind))
             for order, side in zip(self.orders, self.shape, strict=True)
         )
 
