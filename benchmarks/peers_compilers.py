@@ -12,7 +12,7 @@ import cirq
 import networkx as nx
 
 from cirq_dct.compiler import steps as ir
-from cirq_dct.compiler.mapping import Placed
+from cirq_dct.compiler.passes.mapping import Placed
 
 SEEDS = (0, 1, 2)
 

@@ -9,9 +9,10 @@ import cirq
 
 from benchmarks import peers_trials
 from benchmarks.peers_trials import Failure
-from cirq_dct.compiler import Compiled, compile_for, estimate
-from cirq_dct.compiler.lowering import lower
-from cirq_dct.compiler.scheduling import into_moments
+from cirq_dct.compiler import Compiled, compile_for
+from cirq_dct.compiler import ranking
+from cirq_dct.compiler.passes.lowering import lower
+from cirq_dct.compiler.passes.scheduling import into_moments
 from cirq_dct.simulation import process_fidelity
 from tests.reference import distance_from_scipy
 from tests.tensor_network import distance_from_cosines, fused_gates
@@ -74,7 +75,7 @@ class Attempt:
     @functools.cached_property
     def expected_errors(self):
         c = self.compiled
-        return estimate.expected_errors(c.schedule, c.profile, c.input_qubits, c.output_qubits)
+        return ranking.expected_errors(c.schedule, c.profile, c.input_qubits, c.output_qubits)
 
     @functools.cached_property
     def fidelity(self):

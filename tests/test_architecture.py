@@ -26,7 +26,7 @@ def imported_modules(path):
 
 @pytest.mark.parametrize("folder", sorted(MAY_IMPORT))
 def test_imports_go_one_way(folder):
-    modules = {name for path in (PACKAGE / folder).glob("*.py") for name in imported_modules(path)}
+    modules = {name for path in (PACKAGE / folder).rglob("*.py") for name in imported_modules(path)}
     ours = {name.split(".")[1] for name in modules if name.startswith("cirq_dct.")}
     assert folder in ours
     assert ours <= {folder, *MAY_IMPORT[folder]}

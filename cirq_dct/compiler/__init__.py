@@ -3,7 +3,7 @@
 from cirq_dct.compiler.compile import compile_for, compile_for_measurement
 from cirq_dct.compiler.compiled import Candidate, Compiled, load_compiled
 from cirq_dct.compiler.options import Options
-from cirq_dct.compiler.scheduling import Schedule, TimedOperation, schedule
+from cirq_dct.compiler.passes.scheduling import Schedule, TimedOperation, schedule
 
 __all__ = [
     "Candidate",

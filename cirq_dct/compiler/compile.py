@@ -6,15 +6,15 @@ from typing import Any, Literal, NamedTuple
 import attrs
 import cirq
 
-from cirq_dct.compiler import approximation as approximate
-from cirq_dct.compiler import estimate
+from cirq_dct.compiler import ranking
 from cirq_dct.compiler import steps as ir
 from cirq_dct.compiler.candidates import Design, Source, designs_for
 from cirq_dct.compiler.compiled import Candidate, Compiled
-from cirq_dct.compiler.lowering import lower
-from cirq_dct.compiler.mapping import Mapper, Placed
 from cirq_dct.compiler.options import Objective, Options
-from cirq_dct.compiler.scheduling import into_moments
+from cirq_dct.compiler.passes import approximation as approximate
+from cirq_dct.compiler.passes.lowering import lower
+from cirq_dct.compiler.passes.mapping import Mapper, Placed
+from cirq_dct.compiler.passes.scheduling import into_moments
 from cirq_dct.compiler.user_circuits import UserCircuit
 from cirq_dct.devices import DeviceLike, load_profile
 from cirq_dct.transforms import Transform
@@ -135,11 +135,9 @@ def _compile_design(
             decoders=blueprint.decoders,
             measurements=_measurements(source, outputs),
         )
-        errors = estimate.expected_errors(
-            compiled.schedule, profile, compiled.input_qubits, outputs
-        )
+        errors = ranking.expected_errors(compiled.schedule, profile, compiled.input_qubits, outputs)
         if options.measured_only:
-            errors += sum(estimate.readout_errors(profile.qubit(q)) for q in placed.outputs)
+            errors += sum(ranking.readout_errors(profile.qubit(q)) for q in placed.outputs)
         if options.approximation == "auto":
             errors += kept.infidelity
         name = design.name + (f", within {kept.error_bound:.2g}" if kept.error_bound else "")
@@ -154,7 +152,7 @@ def _approximations(
     if options.approximation != "auto":
         return [approximate.within_bound(steps, options.approximation)]
     edges = mapper.graph(size).edges
-    gate = min((estimate.entangler_errors(mapper.profile, *edge) for edge in edges), default=0.0)
+    gate = min((ranking.entangler_errors(mapper.profile, *edge) for edge in edges), default=0.0)
     # A coupling may cost several gates and their idling, once it is routed.
     trials = (approximate.cheaper_than_noise(steps, gates * gate) for gates in (0, 1, 4, 16))
     return list({len(trial.steps): trial for trial in trials}.values())

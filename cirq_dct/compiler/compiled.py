@@ -13,9 +13,10 @@ import numpy.typing as npt
 import pandas as pd
 
 from cirq_dct._files import write_atomically
-from cirq_dct.compiler import qasm, scheduling, storage
-from cirq_dct.compiler.loading import compile_loading
-from cirq_dct.compiler.storage import Candidate
+from cirq_dct.compiler.export import qasm, storage
+from cirq_dct.compiler.export.storage import Candidate
+from cirq_dct.compiler.input_state import compile_loading
+from cirq_dct.compiler.passes import scheduling
 from cirq_dct.devices import DeviceProfile
 from cirq_dct.signals import as_signal, normalized
 from cirq_dct.transforms import OMEGA, Transform, decoding

@@ -12,10 +12,10 @@ import attrs
 import cirq
 
 from cirq_dct.compiler import steps as ir
-from cirq_dct.compiler.lowering import lower
-from cirq_dct.compiler.mapping import Mapper, Placed
-from cirq_dct.compiler.merging import merge
-from cirq_dct.compiler.scheduling import into_moments
+from cirq_dct.compiler.passes.lowering import lower
+from cirq_dct.compiler.passes.mapping import Mapper, Placed
+from cirq_dct.compiler.passes.merging import merge
+from cirq_dct.compiler.passes.scheduling import into_moments
 from cirq_dct.compiler.user_circuits import MID_CIRCUIT_MEASUREMENT
 from cirq_dct.devices import DeviceProfile, load_profile
 

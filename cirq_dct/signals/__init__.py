@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from cirq_dct.signals.arrays import as_signal, normalized
-from cirq_dct.signals.fitting import fit_length, image_blocks
-from cirq_dct.signals.reading import read_block, read_image, read_signal
+from cirq_dct.signals.reading.files import read_block, read_image, read_signal
+from cirq_dct.signals.sizing import fit_length, image_blocks
 
 if TYPE_CHECKING:
-    from cirq_dct.signals.loading import loading_circuit
+    from cirq_dct.signals.loading.preparation import loading_circuit
 
 __all__ = [
     "as_signal",
@@ -24,7 +24,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Importing Cirq takes seconds, and a faulty file should be refused at once.
     if name == "loading_circuit":
-        from cirq_dct.signals.loading import loading_circuit
+        from cirq_dct.signals.loading.preparation import loading_circuit
 
         return loading_circuit
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

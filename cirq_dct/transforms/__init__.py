@@ -3,8 +3,8 @@
 from cirq_dct.transforms.blueprint import OMEGA, Blueprint
 from cirq_dct.transforms.gates import TransformGate, dct, dht, dst, json_resolver
 from cirq_dct.transforms.kinds import KINDS, nearest_sizes, parse_kind
+from cirq_dct.transforms.proofs.verification import Check, verify
 from cirq_dct.transforms.transform import Transform
-from cirq_dct.transforms.verification import Check, verify
 
 __all__ = [
     "KINDS",

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import cirq
 
 from cirq_dct.transforms import fitted
-from cirq_dct.transforms.fourier import SQRT_X, fourier, ladder, parity_sweep, twiddle
-from cirq_dct.transforms.negation import phase_by_symmetry
+from cirq_dct.transforms.blocks.fourier import SQRT_X, fourier, ladder, parity_sweep, twiddle
+from cirq_dct.transforms.blocks.negation import phase_by_symmetry
 from cirq_dct.transforms.tape import Tape
 
 

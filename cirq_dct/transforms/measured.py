@@ -6,9 +6,9 @@ import attrs
 import cirq
 
 from cirq_dct.transforms import fitted, type1
+from cirq_dct.transforms.blocks.fourier import fourier
 from cirq_dct.transforms.blueprint import Blueprint
 from cirq_dct.transforms.decoding import Decoder
-from cirq_dct.transforms.fourier import fourier
 from cirq_dct.transforms.kinds import first_point, points_of
 from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.tape import Tape

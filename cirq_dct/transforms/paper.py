@@ -8,8 +8,13 @@ from collections.abc import Sequence
 
 import cirq
 
-from cirq_dct.transforms.arithmetic import complement_if, increment_if, negate_if, turn_if_zero
-from cirq_dct.transforms.fourier import fourier
+from cirq_dct.transforms.blocks.arithmetic import (
+    complement_if,
+    increment_if,
+    negate_if,
+    turn_if_zero,
+)
+from cirq_dct.transforms.blocks.fourier import fourier
 from cirq_dct.transforms.tape import Tape
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import cirq
 
 from cirq_dct.transforms import paper
-from cirq_dct.transforms.arithmetic import turn_if_zero
-from cirq_dct.transforms.fourier import fourier
-from cirq_dct.transforms.negation import symmetrize
+from cirq_dct.transforms.blocks.arithmetic import turn_if_zero
+from cirq_dct.transforms.blocks.fourier import fourier
+from cirq_dct.transforms.blocks.negation import symmetrize
 from cirq_dct.transforms.tape import Tape
 
 

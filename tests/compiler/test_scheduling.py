@@ -2,7 +2,7 @@ import cirq
 import pytest
 
 from cirq_dct.compiler import schedule
-from cirq_dct.compiler.scheduling import depth
+from cirq_dct.compiler.passes.scheduling import depth
 from tests.compiler.profiles import device
 
 a, b, c, d = cirq.LineQubit.range(4)

@@ -6,7 +6,8 @@ import pytest
 import scipy.linalg
 
 from cirq_dct import OMEGA, Transform
-from cirq_dct.transforms import KINDS, arithmetic, paper
+from cirq_dct.transforms import KINDS, paper
+from cirq_dct.transforms.blocks import arithmetic
 from cirq_dct.transforms.constructions import applies
 from cirq_dct.transforms.decoding import decode
 from cirq_dct.transforms.recipe import Recipe

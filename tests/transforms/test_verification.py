@@ -4,7 +4,7 @@ import pytest
 
 from cirq_dct import OMEGA, Transform, verify
 from cirq_dct.transforms import KINDS, fitted
-from cirq_dct.transforms.verification import distance, proves
+from cirq_dct.transforms.proofs.verification import distance, proves
 
 
 @pytest.mark.parametrize("kind", KINDS)

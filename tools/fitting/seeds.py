@@ -9,13 +9,14 @@ import cirq
 import networkx as nx
 import numpy as np
 
-from cirq_dct.compiler import routing
 from cirq_dct.compiler import steps as ir
-from cirq_dct.compiler.merging import merge, without_swaps
-from cirq_dct.transforms import Blueprint, fitted, negation
+from cirq_dct.compiler.passes import routing
+from cirq_dct.compiler.passes.merging import merge, without_swaps
+from cirq_dct.transforms import Blueprint, fitted
+from cirq_dct.transforms.blocks import negation
+from cirq_dct.transforms.blocks.fourier import fourier
 from cirq_dct.transforms.blueprint import omega_exponent
 from cirq_dct.transforms.constructions import build
-from cirq_dct.transforms.fourier import fourier
 from cirq_dct.transforms.kinds import KINDS
 from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.tape import Tape

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 import attrs
 import networkx as nx
 
-from cirq_dct.compiler import estimate, placement, routing
+from cirq_dct.compiler import ranking
 from cirq_dct.compiler import steps as ir
-from cirq_dct.compiler.merging import merge, without_swaps
+from cirq_dct.compiler.passes import placement, routing
+from cirq_dct.compiler.passes.merging import merge, without_swaps
 from cirq_dct.compiler.steps import Step
 from cirq_dct.devices import DeviceProfile
 
@@ -97,9 +98,9 @@ class Mapper:
 
         def errors(qubit: int, place: int) -> float:
             figures = self.profile.qubit(place)
-            pulses = (gates[qubit] + 1) * estimate.pulse_errors(figures)
-            readout = (qubit in placed.outputs) * estimate.readout_errors(figures)
-            return pulses + readout + estimate.idle_errors(figures, duration)
+            pulses = (gates[qubit] + 1) * ranking.pulse_errors(figures)
+            readout = (qubit in placed.outputs) * ranking.readout_errors(figures)
+            return pulses + readout + ranking.idle_errors(figures, duration)
 
         costs = {qubit: {place: errors(qubit, place) for place in graph} for qubit in qubits}
         least = {qubit: min(row.values()) for qubit, row in costs.items()}
@@ -118,7 +119,7 @@ class Mapper:
         chances = (self.profile.pair(*edge).success_probability for edge in graph.edges)
         likeliest = max(chances, default=1.0)
         errors = {
-            (a, b): estimate.entangler_errors(self.profile, a, b)
+            (a, b): ranking.entangler_errors(self.profile, a, b)
             # A gate that seldom succeeds spoils no state, but is as well avoided.
             + math.log(likeliest / self.profile.pair(a, b).success_probability)
             for a, b in graph.edges

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cirq_dct.signals.arrays import normalized
-from cirq_dct.signals.disentangling import prepare_by_disentangling
-from cirq_dct.signals.gate_lists import NEGLIGIBLE, Gates, cnot, cz_count, to_circuit
-from cirq_dct.signals.isometries import PrecisionLost, isometry_gates
+from cirq_dct.signals.loading.disentangling import prepare_by_disentangling
+from cirq_dct.signals.loading.gate_lists import NEGLIGIBLE, Gates, cnot, cz_count, to_circuit
+from cirq_dct.signals.loading.isometries import PrecisionLost, isometry_gates
 
 MAX_LOADING_QUBITS = 14
 

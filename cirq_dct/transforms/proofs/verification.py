@@ -12,8 +12,8 @@ import sympy
 
 from cirq_dct.transforms.blueprint import OMEGA, Blueprint
 from cirq_dct.transforms.constructions import applies
-from cirq_dct.transforms.cyclotomic import Cyclotomic, ExactState
 from cirq_dct.transforms.kinds import KINDS, parse_kind, points_of
+from cirq_dct.transforms.proofs.cyclotomic import Cyclotomic, ExactState
 from cirq_dct.transforms.recipe import Recipe, Wiring
 from cirq_dct.transforms.transform import Transform
 

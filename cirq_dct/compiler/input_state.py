@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import cirq
 import numpy as np
 
-from cirq_dct.compiler import placement, routing
 from cirq_dct.compiler import steps as ir
-from cirq_dct.compiler.lowering import lower
-from cirq_dct.compiler.mapping import Mapper
-from cirq_dct.compiler.merging import merge
-from cirq_dct.compiler.scheduling import into_moments
+from cirq_dct.compiler.passes import placement, routing
+from cirq_dct.compiler.passes.lowering import lower
+from cirq_dct.compiler.passes.mapping import Mapper
+from cirq_dct.compiler.passes.merging import merge
+from cirq_dct.compiler.passes.scheduling import into_moments
 from cirq_dct.devices import DeviceProfile
 from cirq_dct.signals import loading_circuit
 

@@ -13,7 +13,7 @@ import cirq
 import numpy as np
 
 from cirq_dct.compiler import steps as ir
-from cirq_dct.compiler.flips import choose_flips
+from cirq_dct.compiler.passes.flips import choose_flips
 from cirq_dct.compiler.steps import Kind, Step
 from cirq_dct.devices import DeviceProfile
 

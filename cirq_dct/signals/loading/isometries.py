@@ -8,7 +8,7 @@ import cirq
 import numpy as np
 import scipy.linalg
 
-from cirq_dct.signals.gate_lists import CZ, HADAMARD, Gates, Local, cnot
+from cirq_dct.signals.loading.gate_lists import CZ, HADAMARD, Gates, Local, cnot
 
 # Cirq drops angles below the first; its blocks now and then miss by a little more.
 _ANGLE_TOLERANCE = 1e-12

@@ -6,7 +6,7 @@ the controls that it needs. It is well conditioned for every state.
 
 import numpy as np
 
-from cirq_dct.signals.gate_lists import CZ, NEGLIGIBLE, Gates, Local, inverse
+from cirq_dct.signals.loading.gate_lists import CZ, NEGLIGIBLE, Gates, Local, inverse
 
 
 def prepare_by_disentangling(state: np.ndarray, qubits: list[int]) -> Gates:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import networkx as nx
 
-from cirq_dct.compiler.routing import Layout, Problem, Route, Router
+from cirq_dct.compiler.passes.routing import Layout, Problem, Route, Router
 from cirq_dct.compiler.steps import Step, two_qubit_count
 
 _EMBEDDING_TRIES = 3000

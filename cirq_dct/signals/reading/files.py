@@ -12,11 +12,11 @@ from typing import BinaryIO, TypeAlias
 import numpy as np
 
 from cirq_dct.signals.arrays import as_signal
-from cirq_dct.signals.binary_formats import read_npy, read_pixels, read_wav
-from cirq_dct.signals.fitting import Pair, take_block, window_slice
-from cirq_dct.signals.json_tables import read_json
-from cirq_dct.signals.series import Contents
-from cirq_dct.signals.text_tables import read_text
+from cirq_dct.signals.reading.binary_formats import read_npy, read_pixels, read_wav
+from cirq_dct.signals.reading.json_tables import read_json
+from cirq_dct.signals.reading.series import Contents
+from cirq_dct.signals.reading.text_tables import read_text
+from cirq_dct.signals.sizing import Pair, take_block, window_slice
 
 Source: TypeAlias = str | os.PathLike[str] | BinaryIO
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cirq_dct.signals.numerals import SPREADSHEET_ERROR, is_number, is_sample
+from cirq_dct.signals.reading.numerals import SPREADSHEET_ERROR, is_number, is_sample
 
 SPACES = " "
 # No text holds the unit separator, so splitting at it leaves one cell a line.

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cirq_dct.signals import numerals
-from cirq_dct.signals.series import Contents, Series
+from cirq_dct.signals.reading import numerals
+from cirq_dct.signals.reading.series import Contents, Series
 
 _Path = tuple[str, ...]
 

@@ -9,7 +9,7 @@ import warnings
 import numpy as np
 
 from cirq_dct.signals.arrays import check_size
-from cirq_dct.signals.series import Contents, array_series
+from cirq_dct.signals.reading.series import Contents, array_series
 
 _IMAGE_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP", "PPM")
 _MAX_COLUMNS = 2**16

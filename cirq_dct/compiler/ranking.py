@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 import cirq
 
-from cirq_dct.compiler.scheduling import Schedule
+from cirq_dct.compiler.passes.scheduling import Schedule
 from cirq_dct.devices import DeviceProfile, QubitFigures
 
 

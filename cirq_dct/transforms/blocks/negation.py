@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import cirq
 
 from cirq_dct.transforms import fitted, paper
-from cirq_dct.transforms.arithmetic import negate_if, turn_if_zero
-from cirq_dct.transforms.fourier import controlled_hadamard
+from cirq_dct.transforms.blocks.arithmetic import negate_if, turn_if_zero
+from cirq_dct.transforms.blocks.fourier import controlled_hadamard
 from cirq_dct.transforms.tape import Tape
 
 # Phases in half turns: on zero, on the rest of Neg's even states, and on its odd states.

@@ -1,4 +1,4 @@
-"""Fitting a signal to a transform's size, only ever as the user asks."""
+"""Sizing a signal for a transform, only ever as the user asks."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from cirq_dct.signals import numerals
-from cirq_dct.signals.delimiters import SPACES, Row, split
-from cirq_dct.signals.numerals import Cell, is_number, is_sample
-from cirq_dct.signals.series import Contents, Series
+from cirq_dct.signals.reading import numerals
+from cirq_dct.signals.reading.delimiters import SPACES, Row, split
+from cirq_dct.signals.reading.numerals import Cell, is_number, is_sample
+from cirq_dct.signals.reading.series import Contents, Series
 
 _SAMPLED_ROWS = 1000
 # A spoilt first sample must not pass for a header: 1..5, 1.5V, O.5, ~15, about 15, maybe 1.5.

@@ -1,0 +1,1 @@
+"""OpenQASM and the stored format."""

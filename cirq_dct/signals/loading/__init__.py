@@ -1,0 +1,1 @@
+"""From arrays to the circuits that load them."""

@@ -1,0 +1,1 @@
+"""Pieces that the constructions share: the Fourier transform, arithmetic and folds."""

@@ -1,0 +1,1 @@
+"""Exact and numerical verification of the constructions."""
