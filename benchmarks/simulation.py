@@ -22,10 +22,10 @@ from benchmarks.simulation_aer import aer_circuit, output_density_matrix, run_ae
 from benchmarks.tables import markdown
 from cirq_dct.compiler import compile_for
 from cirq_dct.simulation import noisy_circuit, simulate
-from cirq_dct.simulation.engines import Method, solve
-from cirq_dct.simulation.experiment import Experiment
+from cirq_dct.simulation.engines.experiment import Experiment
+from cirq_dct.simulation.engines.solving import Method, solve
 from cirq_dct.simulation.fidelity import fidelity_of
-from cirq_dct.simulation.timeline import DeviceNoise
+from cirq_dct.simulation.noise.timeline import DeviceNoise
 from cirq_dct.transforms import Transform
 
 try:

@@ -14,6 +14,7 @@ MAY_IMPORT = {
     "ionq": {*BASE, "_files", "compiler"},
     "report": {*BASE, "_files", "compiler", "simulation", "ionq"},
 }
+SIMULATION_LAYERS = ["noise", "engines", "top level", "studies"]
 
 
 def imported_modules(path):
@@ -30,6 +31,26 @@ def test_imports_go_one_way(folder):
     ours = {name.split(".")[1] for name in modules if name.startswith("cirq_dct.")}
     assert folder in ours
     assert ours <= {folder, *MAY_IMPORT[folder]}
+
+
+def layer_of(parts):
+    """Where a module stands in simulation/, from the parts of its name below that."""
+    folder = parts[0] if parts[0] in SIMULATION_LAYERS else "top level"
+    return SIMULATION_LAYERS.index(folder)
+
+
+def test_imports_go_one_way_inside_simulation():
+    root, seen = PACKAGE / "simulation", set()
+    for path in set(root.rglob("*.py")) - {root / "__init__.py"}:
+        layer = layer_of(path.relative_to(root).parts)
+        seen.add(layer)
+        for name in imported_modules(path):
+            if name.startswith("cirq_dct.simulation."):
+                parts = name.split(".")[2:]
+                # The package's own exports would hide where a name comes from.
+                assert len(parts) > 1, f"{path.name} imports {name}"
+                assert layer_of(parts) <= layer, f"{path.name} imports {name}"
+    assert len(seen) == len(SIMULATION_LAYERS)
 
 
 def test_every_public_name_loads():

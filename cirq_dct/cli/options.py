@@ -218,7 +218,7 @@ def compile_options(*, measures: bool) -> Decorator:
 engine_options = _group(
     "simulating",
     dict,
-    engine=_option("NAME", "density-matrix, trajectories or estimate.  [default: by size]"),
+    engine=_option("NAME", "density-matrix, trajectories, estimate or cirq.  [default: by size]"),
     effort=_option("SECONDS", "Nominal time that one simulation may take.", type=float),
     samples=_option("N", "How many samples an engine draws, if it samples.", type=int),
     seed=_option("N", "For all that is random.", type=int),

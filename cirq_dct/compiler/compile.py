@@ -152,7 +152,7 @@ def _approximations(
     if options.approximation != "auto":
         return [approximate.within_bound(steps, options.approximation)]
     edges = mapper.graph(size).edges
-    gate = min((ranking.entangler_errors(mapper.profile, *edge) for edge in edges), default=0.0)
+    gate = min((ranking.gate_errors(mapper.profile, *edge) for edge in edges), default=0.0)
     # A coupling may cost several gates and their idling, once it is routed.
     trials = (approximate.cheaper_than_noise(steps, gates * gate) for gates in (0, 1, 4, 16))
     return list({len(trial.steps): trial for trial in trials}.values())

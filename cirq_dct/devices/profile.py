@@ -3,7 +3,7 @@
 import functools
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
 import attrs
@@ -124,8 +124,22 @@ class DeviceProfile(cirq.Device):
         self, operations: Iterable[cirq.Operation], qubits: Iterable[cirq.Qid]
     ) -> float:
         """The probability that every gate heralds success and no qubit loses its photon."""
+        return self._survival(operations, qubits, lambda pair: pair.success_probability)
+
+    def photon_loss(
+        self, operations: Iterable[cirq.Operation], qubits: Iterable[cirq.Qid]
+    ) -> float:
+        """The probability that a gate or a qubit loses a photon, which discards the shot."""
+        return 1 - self._survival(operations, qubits, lambda pair: 1 - pair.photon_loss)
+
+    def _survival(
+        self,
+        operations: Iterable[cirq.Operation],
+        qubits: Iterable[cirq.Qid],
+        of_gate: Callable[[PairFigures], float],
+    ) -> float:
         gates = math.prod(
-            self.pair(*self._indices(operation.qubits)).success_probability
+            of_gate(self.pair(*self._indices(operation.qubits)))
             for operation in operations
             if len(operation.qubits) == 2 and not isinstance(operation.gate, cirq.MeasurementGate)
         )

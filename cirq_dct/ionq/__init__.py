@@ -3,11 +3,11 @@
 from cirq_dct.ionq.calibration import calibrated_profile
 from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.errors import IonQError, JobFailedError, JobPendingError, UnclearSubmissionError
-from cirq_dct.ionq.jobs import Job, list_jobs, load_job
+from cirq_dct.ionq.job_result import JobResult
 from cirq_dct.ionq.records import JobRecord, Prediction
 from cirq_dct.ionq.request import JobRequest, prepare
-from cirq_dct.ionq.results import JobResult
 from cirq_dct.ionq.submission import CostEstimate, estimate_cost, submit
+from cirq_dct.ionq.tracking import Job, list_jobs, load_job
 
 __all__ = [
     "Client",

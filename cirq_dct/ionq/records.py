@@ -11,7 +11,7 @@ import attrs
 import pydantic
 
 from cirq_dct._files import write_atomically
-from cirq_dct.ionq.decoding import Decoding
+from cirq_dct.ionq.outcomes import Decoding
 
 FORMAT_VERSION = 1
 FINGERPRINT_KEY = "cirq_dct_request"

@@ -12,8 +12,8 @@ import numpy.typing as npt
 from cirq_dct.compiler import Compiled, compile_for_measurement
 from cirq_dct.devices import DeviceLike, DeviceProfile, load_profile
 from cirq_dct.ionq import backends, corrections
-from cirq_dct.ionq.decoding import Decoding
 from cirq_dct.ionq.gates import wire_circuit
+from cirq_dct.ionq.outcomes import Decoding
 from cirq_dct.ionq.records import FINGERPRINT_KEY, CircuitSummary
 from cirq_dct.signals import as_signal
 from cirq_dct.transforms import Transform

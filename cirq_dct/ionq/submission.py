@@ -12,9 +12,9 @@ import attrs
 from cirq_dct.ionq import backends
 from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.errors import IonQError, UnclearSubmissionError
-from cirq_dct.ionq.jobs import Job
 from cirq_dct.ionq.records import JobRecord, RecordFolder
 from cirq_dct.ionq.request import JobRequest
+from cirq_dct.ionq.tracking import Job
 
 
 @attrs.frozen(kw_only=True)

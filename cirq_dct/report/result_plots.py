@@ -8,21 +8,24 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from cirq_dct.devices.noise_sources import budget_lines
 from cirq_dct.report import canvas
 from cirq_dct.report.canvas import legend_beside, literal, prepared
 from cirq_dct.report.tables import computed_rows, has_signal, losses_of, row_labels
 from cirq_dct.report.units import fidelity_text, time_text, words_for
 
-_SOURCE_COLOURS = {
-    "two_qubit_gates": canvas.BLUE,
-    "one_qubit_gates": canvas.SKY,
-    "idling": canvas.GREEN,
-    "dephasing": canvas.ORANGE,
-    "cavity_loss": canvas.RED,
-    "approximation": canvas.YELLOW,
-    "loading": canvas.PINK,
-    "readout": canvas.INK,
-}
+# For the sources' lines of the budget, in their order. The last three are from Tol's muted palette.
+_LINE_COLOURS = (
+    canvas.BLUE,
+    canvas.SKY,
+    canvas.GREEN,
+    canvas.ORANGE,
+    canvas.RED,
+    "#332288",
+    "#999933",
+    "#882255",
+)
+_STAGE_COLOURS = {"approximation": canvas.YELLOW, "loading": canvas.PINK, "readout": canvas.INK}
 _MOST_BARS = 70
 
 
@@ -153,7 +156,7 @@ def plot_error_budget(result: Any, ax: Axes | None = None) -> Axes:
         )
     losses = {source: loss for source, loss in budget.losses.items() if loss > 0} or budget.losses
     ax = prepared(ax, 1.2 + 0.42 * len(losses))
-    colours = [_SOURCE_COLOURS.get(source, canvas.GREY) for source in losses]
+    colours = [_colour_of(source) for source in losses]
     bars = ax.barh(range(len(losses)), list(losses.values()), height=0.65, color=colours)
     ax.bar_label(bars, fmt="{:.2g}", padding=3, fontsize=9)
     _label_rows(ax, [words_for(source) for source in losses])
@@ -161,11 +164,16 @@ def plot_error_budget(result: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _colour_of(line: str) -> str:
+    colours = dict(zip(budget_lines(), _LINE_COLOURS, strict=False)) | _STAGE_COLOURS
+    return colours.get(line, canvas.GREY)
+
+
 def _stacked_budgets(losses: pd.DataFrame, ax: Axes | None) -> Axes:
     ax = prepared(ax, max(1.2 + 0.42 * len(losses), 2.2))
     left, handles = np.zeros(len(losses)), []
     for source, loss in losses.items():
-        colour, label = _SOURCE_COLOURS.get(source, canvas.GREY), words_for(source)
+        colour, label = _colour_of(source), words_for(source)
         handles.append(ax.barh(range(len(loss)), loss, 0.65, left, color=colour, label=label))
         left = left + loss.to_numpy()
     if handles:

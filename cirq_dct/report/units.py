@@ -2,12 +2,13 @@
 
 import math
 
+from cirq_dct.devices import noise_sources
+
 MISSING = "–"
 
 _WORDS = {
     "two_qubit_gates": "two-qubit gates",
     "one_qubit_gates": "one-qubit gates",
-    "dephasing": "T2* dephasing",
     "hellinger_fidelity": "Hellinger fidelity",
 }
 _YEAR = 365.25 * 86400
@@ -79,7 +80,8 @@ def engine_text(engine: str, standard_error: float | None) -> str:
 
 def words_for(name: str) -> str:
     """What an engine, a metric or a source of error is called in print."""
-    return _WORDS.get(name, name.replace("_", " "))
+    titles = {source.lines[0]: source.title for source in noise_sources.SOURCES if source.title}
+    return (_WORDS | titles).get(name, name.replace("_", " "))
 
 
 def _short(value: float, digits: int) -> str:

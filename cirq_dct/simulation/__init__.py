@@ -1,10 +1,9 @@
 """Noise, engines, fidelities, comparisons and sweeps. docs/noise.md defines the figures."""
 
-from cirq_dct.simulation.comparison import compare
-from cirq_dct.simulation.engines import ENGINES
+from cirq_dct.simulation.engines.solving import ENGINES
 from cirq_dct.simulation.fidelity import process_fidelity, simulate
 from cirq_dct.simulation.measurement import hellinger_fidelity
-from cirq_dct.simulation.noise_model import ProfileNoiseModel, noisy_circuit
+from cirq_dct.simulation.noise.noise_model import ProfileNoiseModel, noisy_circuit
 from cirq_dct.simulation.results import (
     Cost,
     ErrorBudget,
@@ -15,9 +14,10 @@ from cirq_dct.simulation.results import (
     plain,
 )
 from cirq_dct.simulation.running import run
-from cirq_dct.simulation.sensitivity import omega_sweep, required_two_qubit_error
-from cirq_dct.simulation.sweep_file import load_sweep
-from cirq_dct.simulation.sweeps import sweep
+from cirq_dct.simulation.studies.comparison import compare
+from cirq_dct.simulation.studies.sensitivity import omega_sweep, required_two_qubit_error
+from cirq_dct.simulation.studies.sweep_file import load_sweep
+from cirq_dct.simulation.studies.sweeps import sweep
 
 __all__ = [
     "ENGINES",

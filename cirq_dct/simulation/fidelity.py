@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Compiled
-from cirq_dct.simulation.budget import error_budget, photon_loss
-from cirq_dct.simulation.engines import DEFAULT_EFFORT, Answer, Method, solve
-from cirq_dct.simulation.experiment import FIDELITY, ON_POINTS, Experiment, Ideal
+from cirq_dct.simulation.engines.experiment import FIDELITY, ON_POINTS, Experiment, Ideal
+from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Answer, solve
+from cirq_dct.simulation.error_budget import error_budget
 from cirq_dct.simulation.measurement import Measurement
 from cirq_dct.simulation.results import ErrorBudget, ProcessResult, SimulationResult
-from cirq_dct.simulation.timeline import DeviceNoise
+from cirq_dct.simulation.settings import Settings
 
 
 def process_fidelity(
@@ -31,7 +31,8 @@ def process_fidelity(
         compiled: The circuit. A symbolic ω takes its true value.
         noise_scale: Multiplies every error rate.
         engine: "density_matrix", "trajectories", "estimate", or "auto" for the first of these
-            that fits in memory and within `effort`.
+            that fits in memory and within `effort`; or "cirq" for plain channels on Cirq's stock
+            simulator, which is exact but slow.
         effort: Nominal seconds of one core to spend. It is predicted from the circuit's size and
             never timed, so it does not make results depend on the machine.
         samples: At least how many samples to draw, where anything is sampled. By default, enough
@@ -40,10 +41,17 @@ def process_fidelity(
         seed: For the sampling. By default 0, so that results repeat.
         budget: Whether to work out the error budget, which takes a further run for each source.
     """
-    method = Method(engine=engine, effort=effort, samples=samples, seed=seed)
+    settings = Settings(
+        engine=engine,
+        effort=effort,
+        samples=samples,
+        seed=seed,
+        noise_scale=noise_scale,
+        budget=budget,
+    )
     compiled = coherent(compiled)
-    noise = DeviceNoise(compiled.profile, noise_scale)
-    return process_result(Experiment.of(compiled, noise), method, budget=budget)
+    noise = settings.noise_of(compiled.profile)
+    return process_result(Experiment.of(compiled, noise), settings)
 
 
 def simulate(
@@ -62,31 +70,38 @@ def simulate(
     The signal is normalised first. Loading and readout add no error here: `run` includes them.
     The options are those of `process_fidelity`.
     """
-    method = Method(engine=engine, effort=effort, samples=samples, seed=seed)
+    settings = Settings(
+        engine=engine,
+        effort=effort,
+        samples=samples,
+        seed=seed,
+        noise_scale=noise_scale,
+        budget=budget,
+    )
     compiled = coherent(compiled)
-    noise = DeviceNoise(compiled.profile, noise_scale)
+    noise = settings.noise_of(compiled.profile)
     experiment = Experiment.of(compiled, noise, Ideal(compiled).unit_signal(signal))
-    answer = solve(experiment, method, fidelity_of)
+    answer = solve(experiment, settings, fidelity_of)
     fidelity, error = answer.evaluate(fidelity_of)
     measurement = Measurement.perfect(compiled, experiment.ideal.size)
     return SimulationResult(
         state_fidelity=fidelity,
         spectrum=measurement.spectrum(measurement.frequencies(answer.mean)),
         ideal=experiment.ideal_spectrum,
-        budget=_budget(experiment, method, answer, "state_fidelity") if budget else None,
-        **provenance(experiment, method, answer, error),
+        budget=_budget(experiment, settings, answer, "state_fidelity"),
+        **provenance(experiment, settings, answer, error),
     )
 
 
-def process_result(experiment: Experiment, method: Method, *, budget: bool) -> ProcessResult:
-    answer = solve(experiment, method, fidelity_of)
+def process_result(experiment: Experiment, settings: Settings) -> ProcessResult:
+    answer = solve(experiment, settings, fidelity_of)
     fidelity, error = answer.evaluate(fidelity_of)
     on_points = min(float(answer.mean[ON_POINTS]), 1.0)
     return ProcessResult(
         process_fidelity=fidelity,
         average_gate_fidelity=fidelity + (on_points - fidelity) * (1 / (experiment.ideal.size + 1)),
-        budget=_budget(experiment, method, answer, "process_fidelity") if budget else None,
-        **provenance(experiment, method, answer, error),
+        budget=_budget(experiment, settings, answer, "process_fidelity"),
+        **provenance(experiment, settings, answer, error),
     )
 
 
@@ -110,7 +125,7 @@ def coherent(compiled: Compiled, omega: float | None = None) -> Compiled:
 
 
 def provenance(
-    experiment: Experiment, method: Method, answer: Answer, error: float
+    experiment: Experiment, settings: Settings, answer: Answer, error: float
 ) -> dict[str, Any]:
     """The fields that all results share, but for the budget."""
     compiled, scale = experiment.compiled, experiment.noise.scale
@@ -135,18 +150,25 @@ def provenance(
         "engine": answer.engine,
         "standard_error": None if answer.engine == "estimate" else error,
         "samples": answer.samples,
-        "seed": method.seed,
+        "seed": settings.seed,
         "noise_scale": scale,
         "notes": tuple(notes),
     }
 
 
-def _budget(experiment: Experiment, method: Method, answer: Answer, metric: str) -> ErrorBudget:
+def _budget(
+    experiment: Experiment, settings: Settings, answer: Answer, metric: str
+) -> ErrorBudget | None:
+    if not settings.budget:
+        return None
+    compiled = experiment.compiled
     return error_budget(
         experiment,
-        attrs.evolve(method, engine=answer.engine),
+        attrs.evolve(settings, engine=answer.engine),
         metric=metric,
         fidelity=answer.evaluate(fidelity_of)[0],
-        statistic_for=lambda source: fidelity_of,
-        photon_loss=photon_loss(experiment.compiled, experiment.compiled.schedule),
+        statistic_for=lambda line: fidelity_of,
+        photon_loss=compiled.profile.photon_loss(
+            compiled.circuit.all_operations(), compiled.qubits
+        ),
     )

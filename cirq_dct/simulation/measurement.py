@@ -9,8 +9,9 @@ import scipy.special
 from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Compiled
-from cirq_dct.simulation.experiment import OUTCOMES
-from cirq_dct.simulation.timeline import DeviceNoise
+from cirq_dct.simulation.engines.experiment import OUTCOMES
+from cirq_dct.simulation.settings import Settings
+from cirq_dct.transforms.post_selection import kept_share, spectrum_of
 
 _RESAMPLES = 400
 
@@ -48,11 +49,10 @@ class Measurement:
         return cls(decoded=compiled.decode(np.arange(2 ** len(compiled.output_qubits))), size=size)
 
     @classmethod
-    def noisy(
-        cls, compiled: Compiled, size: int, noise: DeviceNoise, *, mitigate: bool, post_select: bool
-    ) -> Self:
+    def noisy(cls, compiled: Compiled, size: int, settings: Settings) -> Self:
+        noise = settings.noise_of(compiled.profile)
         errors = [noise.readout_errors(qubit) for qubit in compiled.output_qubits]
-        if mitigate and any(sum(pair) > 1 - 1e-6 for pair in errors):
+        if settings.mitigate_readout and any(sum(pair) > 1 - 1e-6 for pair in errors):
             raise ValueError(
                 "An output qubit's readout is no better than a coin toss, which cannot be "
                 "mitigated. Lower the noise scale, or leave mitigation off."
@@ -60,8 +60,8 @@ class Measurement:
         return attrs.evolve(
             cls.perfect(compiled, size),
             confusions=[np.array([[1 - zero, one], [zero, 1 - one]]) for zero, one in errors],
-            mitigate=mitigate,
-            post_select=post_select,
+            mitigate=settings.mitigate_readout,
+            post_select=settings.post_select,
         )
 
     def frequencies(self, observation: np.ndarray) -> np.ndarray:
@@ -71,15 +71,17 @@ class Measurement:
 
     def kept(self, frequencies: np.ndarray) -> float:
         """The share of shots that show no error."""
-        return min(float(frequencies[0, self.decoded >= 0].sum()), 1.0)
+        return kept_share(frequencies, self.decoded)
 
     def spectrum(self, frequencies: np.ndarray) -> np.ndarray:
-        outcomes = frequencies[0] if self.post_select else frequencies.sum(axis=0)
-        if self.mitigate and outcomes.any():
-            inverses = [np.linalg.inv(confusion) for confusion in self.confusions]
-            outcomes = _nearest_non_negative(_on_each_bit(inverses, outcomes))
-        spectrum = np.bincount(self.decoded + 1, outcomes, minlength=self.size + 1)[1:]
-        return spectrum / spectrum.sum() if self.post_select and spectrum.any() else spectrum
+        correct = self._mitigated if self.mitigate else None
+        return spectrum_of(
+            frequencies, self.decoded, self.size, post_select=self.post_select, correct=correct
+        )
+
+    def _mitigated(self, outcomes: np.ndarray) -> np.ndarray:
+        inverses = [np.linalg.inv(confusion) for confusion in self.confusions]
+        return _nearest_non_negative(_on_each_bit(inverses, outcomes))
 
     def intervals(
         self,

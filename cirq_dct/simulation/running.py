@@ -1,7 +1,6 @@
 """A whole run on a device: load a signal with gates, transform it, and measure."""
 
 import math
-import numbers
 import secrets
 from typing import Any
 
@@ -12,20 +11,13 @@ from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Compiled, Schedule, compile_for, compile_for_measurement, schedule
 from cirq_dct.devices import DeviceLike
-from cirq_dct.simulation.budget import error_budget, photon_loss
-from cirq_dct.simulation.engines import (
-    DEFAULT_EFFORT,
-    Method,
-    Statistic,
-    checked_count,
-    choose_engine,
-    solve,
-)
-from cirq_dct.simulation.experiment import Experiment, Ideal
+from cirq_dct.simulation.engines.experiment import READOUT, Experiment, Ideal
+from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Statistic, choose_engine, solve
+from cirq_dct.simulation.error_budget import error_budget
 from cirq_dct.simulation.fidelity import fidelity_of, provenance
 from cirq_dct.simulation.measurement import Measurement, hellinger_fidelity, sample
 from cirq_dct.simulation.results import Cost, RunResult
-from cirq_dct.simulation.timeline import READOUT, DeviceNoise
+from cirq_dct.simulation.settings import Settings
 from cirq_dct.transforms import Transform
 
 
@@ -60,41 +52,49 @@ def run(
 
     The other options are those of `process_fidelity`.
     """
-    if shots is not None:
-        shots = checked_count("shots", shots, 1, 1e15)
-        seed = secrets.randbits(32) if seed is None else seed
-    if not (isinstance(confidence, numbers.Real) and 0 < confidence < 1):
-        raise ValueError(f"confidence must lie between 0 and 1, such as 0.95, not {confidence!r}.")
-    method = Method(engine=engine, effort=effort, samples=samples, seed=seed)
-    compiled = _compiled(transform, device, compile_options).resolved()
-    noise = DeviceNoise(compiled.profile, noise_scale)
-    unit = Ideal(compiled).unit_signal(signal)
-    measurement = Measurement.noisy(
-        compiled, len(unit), noise, mitigate=mitigate_readout, post_select=post_select
+    settings = Settings(
+        engine=engine,
+        effort=effort,
+        samples=samples,
+        seed=secrets.randbits(32) if seed is None and shots is not None else seed,
+        noise_scale=noise_scale,
+        budget=budget,
+        shots=shots,
+        confidence=confidence,
+        mitigate_readout=mitigate_readout,
+        post_select=post_select,
     )
+    return run_result(_compiled(transform, device, compile_options), signal, settings)
+
+
+def run_result(compiled: Compiled, signal: ArrayLike, settings: Settings) -> RunResult:
+    compiled, shots = compiled.resolved(), settings.shots
+    noise = settings.noise_of(compiled.profile)
+    unit = Ideal(compiled).unit_signal(signal)
+    measurement = Measurement.noisy(compiled, len(unit), settings)
     # A long signal's loading circuit takes time to build, so a lack of memory is found first.
-    choose_engine(Experiment.of(compiled, noise, unit), method)
+    choose_engine(Experiment.of(compiled, noise, unit), settings)
     loading = schedule(compiled.loading(unit), compiled.profile)
     experiment = Experiment.of(compiled, noise, unit, loading)
     ideal = experiment.ideal_spectrum
 
-    def statistic_for(source: str) -> Statistic:
-        reader = measurement if source == READOUT else attrs.evolve(measurement, confusions=())
+    def statistic_for(line: str) -> Statistic:
+        reader = measurement if line == READOUT else attrs.evolve(measurement, confusions=())
         return lambda row: hellinger_fidelity(reader.spectrum(reader.frequencies(row)), ideal)
 
-    answer = solve(experiment, method, statistic_for(READOUT))
+    answer = solve(experiment, settings, statistic_for(READOUT))
     expected, error = answer.evaluate(statistic_for(READOUT))
     frequencies = measurement.frequencies(answer.mean)
     fidelity, hellinger_interval, spectrum_interval = expected, None, None
-    useful = measurement.kept(frequencies) if post_select else 1.0
+    useful = measurement.kept(frequencies) if settings.post_select else 1.0
     if shots is not None:
-        rng = np.random.default_rng([method.seed, shots])
+        rng = np.random.default_rng([settings.seed, shots])
         frequencies = sample(frequencies, shots, rng)
-        if post_select and not measurement.kept(frequencies):
+        if settings.post_select and not measurement.kept(frequencies):
             raise ValueError(f"Post-selection kept none of the {shots} shots. Take more shots.")
         fidelity = hellinger_fidelity(measurement.spectrum(frequencies), ideal)
         hellinger_interval, spectrum_interval = measurement.intervals(
-            frequencies, ideal, shots, confidence, rng
+            frequencies, ideal, shots, settings.confidence, rng
         )
 
     profile, parts = compiled.profile, (loading, compiled.schedule)
@@ -111,10 +111,10 @@ def run(
         spectrum=measurement.spectrum(frequencies),
         ideal=ideal,
         kept=measurement.kept(frequencies),
-        post_selected=post_select,
-        readout_mitigated=mitigate_readout,
+        post_selected=settings.post_select,
+        readout_mitigated=settings.mitigate_readout,
         shots=shots,
-        confidence=None if shots is None else confidence,
+        confidence=None if shots is None else settings.confidence,
         hellinger_interval=hellinger_interval,
         spectrum_interval=spectrum_interval,
         loading_cost=_cost(loading, compiled),
@@ -123,15 +123,15 @@ def run(
         time_per_useful_shot=time_per_success(attempt, success * useful),
         budget=error_budget(
             experiment,
-            attrs.evolve(method, engine=answer.engine),
+            attrs.evolve(settings, engine=answer.engine),
             metric="hellinger_fidelity",
             fidelity=expected,
             statistic_for=statistic_for,
-            photon_loss=photon_loss(compiled, *parts),
+            photon_loss=profile.photon_loss(gates, compiled.qubits),
         )
-        if budget
+        if settings.budget
         else None,
-        **provenance(experiment, method, answer, error),
+        **provenance(experiment, settings, answer, error),
     )
 
 

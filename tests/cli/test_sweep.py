@@ -2,7 +2,7 @@ import itertools
 from pathlib import Path
 
 import cirq_dct
-from cirq_dct.simulation.sweep_cells import Cell
+from cirq_dct.simulation.studies.sweep_cells import Cell
 
 SWEEP = "sweep dct2 dst1 --points 2,4 --device ring.toml --noise-scale 0.5,1 --workers 1"
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cirq_dct import ionq
-from cirq_dct.ionq.decoding import Decoding
+from cirq_dct.ionq.outcomes import Decoding
 from tests.ionq.examples import SIGNAL, scipy_spectrum, small_request
 
 FIXTURE = Path(__file__).parent / "fixtures" / "job_v1.json"

@@ -96,11 +96,12 @@ class Mapper:
         gate_time = max((self.profile.pair(*edge).gate_time for edge in pattern.edges), default=0)
         duration = gate_time * pattern.size(weight="gates")
 
+        pulse = {place: ranking.gate_errors(self.profile, place) for place in graph}
+        idle = {place: ranking.idle_errors(self.profile, place, duration) for place in graph}
+
         def errors(qubit: int, place: int) -> float:
-            figures = self.profile.qubit(place)
-            pulses = (gates[qubit] + 1) * ranking.pulse_errors(figures)
-            readout = (qubit in placed.outputs) * ranking.readout_errors(figures)
-            return pulses + readout + ranking.idle_errors(figures, duration)
+            readout = (qubit in placed.outputs) * ranking.readout_errors(self.profile.qubit(place))
+            return (gates[qubit] + 1) * pulse[place] + readout + idle[place]
 
         costs = {qubit: {place: errors(qubit, place) for place in graph} for qubit in qubits}
         least = {qubit: min(row.values()) for qubit, row in costs.items()}
@@ -119,7 +120,7 @@ class Mapper:
         chances = (self.profile.pair(*edge).success_probability for edge in graph.edges)
         likeliest = max(chances, default=1.0)
         errors = {
-            (a, b): ranking.entangler_errors(self.profile, a, b)
+            (a, b): ranking.gate_errors(self.profile, a, b)
             # A gate that seldom succeeds spoils no state, but is as well avoided.
             + math.log(likeliest / self.profile.pair(a, b).success_probability)
             for a, b in graph.edges

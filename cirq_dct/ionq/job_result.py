@@ -1,0 +1,120 @@
+"""A finished job's spectrum."""
+
+import math
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from cirq_dct.ionq.backends import SIMULATOR
+from cirq_dct.ionq.records import JobRecord
+from cirq_dct.transforms.post_selection import kept_share, spectrum_of
+
+_ROUNDING = 0.01
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class JobResult:
+    """What IonQ measured, beside what was expected.
+
+    Attributes:
+        record: The job's record, with IonQ's own `probabilities` and the `request`.
+        spectrum: The probability of each coefficient: IonQ's figures added up, never resampled.
+            Only post-selection renormalises them.
+        ideal: The same, exact.
+        predicted: The same from a local simulation, if the record holds one that is comparable.
+        post_selected: Whether the shots that show an error were discarded.
+        kept: The share of shots that show no error (no ancilla reads 1 and the outcome is
+            possible), whether or not the others were discarded.
+        total: The sum of IonQ's probabilities, which rounding can leave short of 1.
+    """
+
+    record: JobRecord
+    spectrum: np.ndarray
+    ideal: np.ndarray
+    predicted: np.ndarray | None
+    post_selected: bool
+    kept: float
+    total: float
+
+    @classmethod
+    def from_record(cls, record: JobRecord, post_select: bool | None = None) -> Self:
+        if record.probabilities is None:
+            raise ValueError(f"The record of job {record.name} holds no result yet.")
+        post_select = record.post_select if post_select is None else post_select
+        frequencies = record.decoding.frequencies(record.probabilities)
+        decoded = np.array(record.decoding.table)
+        spectrum = spectrum_of(frequencies, decoded, len(record.ideal), post_select=post_select)
+        if post_select and not spectrum.any():
+            raise ValueError(
+                "Every shot shows an error, so post-selection keeps none. See them all with "
+                f"`cirq-dct jobs fetch {record.name} --no-post-select`."
+            )
+        prediction = record.prediction
+        comparable = prediction is not None and prediction.post_selected == post_select
+        return cls(
+            record=record,
+            spectrum=spectrum,
+            ideal=np.array(record.ideal),
+            predicted=np.array(prediction.spectrum) if prediction and comparable else None,
+            post_selected=post_select,
+            kept=kept_share(frequencies, decoded),
+            total=math.fsum(record.probabilities.values()),
+        )
+
+    @property
+    def is_noiseless(self) -> bool:
+        """Whether the job ran on the ideal simulator, which gives exact probabilities."""
+        request = self.record.request
+        model = request.get("noise", {}).get("model", "ideal")
+        return request["backend"] == SIMULATOR and model == "ideal"
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on what a reader of the spectrum should know."""
+        notes = []
+        if abs(self.total - 1) > _ROUNDING:
+            notes.append(f"IonQ's probabilities add up to {self.total:.4g}, not 1.")
+        if self.record.summary.error_bound:
+            bound = self.record.summary.error_bound
+            notes.append(f"The circuit is approximate, with an error of at most {bound:.3g}.")
+        if self.record.request["input"]["gateset"] != "native":
+            notes.append("IonQ compiled the abstract gates again, so its gate counts may differ.")
+        return notes + self._prediction_notes()
+
+    def _prediction_notes(self) -> list[str]:
+        prediction, request = self.record.prediction, self.record.request
+        if prediction is None:
+            return []
+        if self.predicted is None:
+            made = "with" if prediction.post_selected else "without"
+            return [f"The prediction is left out, since it was made {made} post-selection."]
+        notes = [f"Prediction: {note}" for note in prediction.notes]
+        if self.is_noiseless:
+            device = self.record.summary.device
+            notes.insert(0, f"IonQ's ideal simulator has no noise; the prediction is for {device}.")
+        elif request.get("settings", {}).get("error_mitigation", {}).get("debiasing"):
+            notes.insert(0, "The prediction does not model debiasing.")
+        return notes
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON-ready values."""
+        record, request = self.record, self.record.request
+        return {
+            "job_id": record.job_id,
+            "status": record.status,
+            "backend": request["backend"],
+            "noise_model": request.get("noise", {}).get("model"),
+            "shots": request["shots"],
+            "qubits": request["input"]["qubits"],
+            **record.summary.model_dump(mode="json"),
+            "points": len(self.ideal),
+            "spectrum": self.spectrum.tolist(),
+            "ideal": self.ideal.tolist(),
+            "predicted": None if self.predicted is None else self.predicted.tolist(),
+            "post_selected": self.post_selected,
+            "kept": self.kept,
+            "total": self.total,
+            "probabilities": record.probabilities,
+            "notes": self.notes,
+        }

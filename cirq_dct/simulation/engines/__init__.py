@@ -1,0 +1,1 @@
+"""The ways to simulate one experiment, and the choice among them."""

@@ -1,0 +1,1 @@
+"""From a profile and a schedule to channels in time order."""

@@ -1,0 +1,151 @@
+"""From a schedule and the sources of noise to gates and their noise in time order."""
+
+import functools
+import math
+import numbers
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import attrs
+import cirq
+import numpy as np
+
+from cirq_dct.compiler import Schedule, TimedOperation
+from cirq_dct.devices import DeviceProfile, noise_sources
+from cirq_dct.devices.noise_sources.effects import Effect, Precession, Unitary
+from cirq_dct.devices.noise_sources.source import (
+    IDLING,
+    GateSite,
+    Interval,
+    PlayedGate,
+    gate_site,
+    qubit_site,
+)
+
+# Raise this when the same circuit and profile give another fidelity: saved sweep rows then lapse.
+MODEL_VERSION = 2
+
+
+def checked_scale(scale: float) -> float:
+    if not (isinstance(scale, numbers.Real) and 0 <= scale < math.inf):
+        raise ValueError(
+            f"The noise scale must be a finite number, 0 or more, not {scale!r}. "
+            "1 is the profile as it stands."
+        )
+    return float(scale)
+
+
+@attrs.frozen
+class DeviceNoise:
+    """A profile's noise, with every error rate multiplied by `scale`.
+
+    `two_qubit_error`, if given, takes the place of every pair's (scaled) gate error.
+    """
+
+    profile: DeviceProfile
+    scale: float = attrs.field(default=1.0, converter=checked_scale)
+    two_qubit_error: float | None = None
+
+    def stated_error(self, site: GateSite) -> float:
+        if len(site.places) == 2 and self.two_qubit_error is not None:
+            return self.two_qubit_error
+        return site.figures.gate_error * self.scale
+
+    def readout_errors(self, qubit: cirq.LineQubit) -> tuple[float, float]:
+        """The probabilities of misreading |0> and |1>, at worst a coin toss."""
+        figures = self.profile.qubit(qubit.x)
+        return (
+            min(self.scale * figures.readout_error_0, 0.5),
+            min(self.scale * figures.readout_error_1, 0.5),
+        )
+
+
+class _DuringGate(NamedTuple):
+    """What time does to a site's qubits during any gate, and the process fidelity of that."""
+
+    site: GateSite
+    effects: list[Effect]
+    fidelity: float
+
+
+class Timeline:
+    """Turns timed operations into effects, keeping a clock for each qubit."""
+
+    def __init__(self, noise: DeviceNoise, qubits: Sequence[cirq.LineQubit]) -> None:
+        self.warnings: list[str] = []
+        self._noise = noise
+        self._position: dict[cirq.Qid, int] = {qubit: i for i, qubit in enumerate(qubits)}
+        self._sites = [qubit_site(noise.profile, qubit.x) for qubit in qubits]
+        self._clock = [0.0] * len(qubits)
+        self._gate_sites: dict[tuple[int, ...], _DuringGate] = {}
+
+    def run(self, schedule: Schedule) -> list[Effect]:
+        """A whole schedule, with every qubit waiting until its end."""
+        self._clock = [0.0] * len(self._clock)
+        effects: list[Effect] = []
+        for timed in schedule.operations:
+            effects += self.wait_for(timed)
+            effects += self.gate(timed.operation)
+        for qubit in self._position:
+            effects += self.wait(qubit, schedule.duration)
+        return effects
+
+    def wait_for(self, timed: TimedOperation) -> list[Effect]:
+        """What the operation's qubits suffer before it starts. Their clocks move to its end."""
+        effects: list[Effect] = []
+        # A virtual Z is a change of frame, so it does not interrupt a wait.
+        if not self._noise.profile.is_virtual(timed.operation):
+            for qubit in timed.operation.qubits:
+                effects += self.wait(qubit, timed.start)
+                self._clock[self._position[qubit]] = timed.start + timed.duration
+        return effects
+
+    def wait(self, qubit: cirq.Qid, until: float) -> list[Effect]:
+        position = self._position[qubit]
+        time = until - self._clock[position]
+        if time <= 1e-12 * until:
+            return []
+        self._clock[position] = until
+        return self._over_time(position, time, IDLING)
+
+    def gate(self, operation: cirq.Operation) -> list[Effect]:
+        """The gate, then what the sources add to it, then what they do over its duration."""
+        gate, noise = operation.gate, self._noise
+        assert gate is not None, "native operations are gate operations"
+        positions = tuple(self._position[qubit] for qubit in operation.qubits)
+        effects: list[Effect] = [Unitary(positions, gate)]
+        if noise.profile.is_virtual(operation):
+            return effects
+        if positions not in self._gate_sites:
+            self._gate_sites[positions] = self._during_gate(positions)
+        site, over_time, fidelity = self._gate_sites[positions]
+        error = noise.stated_error(site)
+        played = PlayedGate(site, positions, gate, noise.scale, error, fidelity, self._warn)
+        for source in noise_sources.SOURCES:
+            effects += source.after_gate(played)
+        return effects + over_time
+
+    def _during_gate(self, positions: tuple[int, ...]) -> _DuringGate:
+        site = gate_site(self._noise.profile, tuple(self._sites[i].place for i in positions))
+        by_qubit = [self._over_time(i, site.figures.gate_time, site.line) for i in positions]
+        effects = [effect for on_qubit in by_qubit for effect in on_qubit]
+        return _DuringGate(site, effects, math.prod(map(_joint_fidelity, by_qubit)))
+
+    def _over_time(self, position: int, time: float, line: str) -> list[Effect]:
+        interval = Interval(self._sites[position], (position,), time, self._noise.scale, line)
+        return [effect for source in noise_sources.SOURCES for effect in source.over_time(interval)]
+
+    def _warn(self, sentence: str) -> None:
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+
+
+def _joint_fidelity(effects: Sequence[Effect]) -> float:
+    """The process fidelity of one qubit's effects together."""
+    if not effects:
+        return 1.0
+    matrices = [
+        effect.mean_superoperator() if isinstance(effect, Precession) else effect.superoperator()
+        for effect in reversed(effects)
+    ]
+    return float(functools.reduce(np.dot, matrices).trace().real) / 4

@@ -1,0 +1,215 @@
+"""One transform on many devices, as a ranked table."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+import cirq
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from cirq_dct.compiler import Options, compile_for, compile_for_measurement
+from cirq_dct.devices import DeviceLike, DeviceProfile, bundled_profiles, load_profile
+from cirq_dct.simulation.engines.experiment import Experiment
+from cirq_dct.simulation.engines.solving import choose_engine
+from cirq_dct.simulation.error_budget import process_lines
+from cirq_dct.simulation.fidelity import coherent, process_result
+from cirq_dct.simulation.running import run_result, time_per_success
+from cirq_dct.simulation.settings import Settings
+from cirq_dct.transforms import Transform
+
+TABLE_EFFORT = 2.0
+LOSS_PREFIX = "loss_"
+SIGNAL_COLUMNS: dict[str, type] = {
+    "hellinger_fidelity": float,
+    "uniform_fidelity": float,
+    "loading_two_qubit_gates": int,
+    "run_two_qubit_gates": int,
+    "run_time_per_useful_shot": float,
+    "run_engine": str,
+    "run_standard_error": float,
+}
+
+
+def comparison_columns() -> dict[str, type]:
+    """The table's columns and their types, with one for each line of the error budget."""
+    return {
+        "device": str,
+        "status": str,
+        "construction": str,
+        "qubits": int,
+        "two_qubit_gates": int,
+        "one_qubit_gates": int,
+        "depth": int,
+        "duration": float,
+        "process_fidelity": float,
+        "standard_error": float,
+        "average_gate_fidelity": float,
+        "success_probability": float,
+        "time_per_useful_shot": float,
+        "engine": str,
+        "samples": int,
+        "error_bound": float,
+        **{LOSS_PREFIX + line: float for line in process_lines()},
+        "photon_loss": float,
+        "budget_engine": str,
+        "notes": str,
+    }
+
+
+def compare(
+    transform: Transform | cirq.Circuit,
+    devices: DeviceLike | Iterable[DeviceLike] | None = None,
+    *,
+    signal: ArrayLike | None = None,
+    noise_scale: float = 1.0,
+    engine: str = "auto",
+    effort: float = TABLE_EFFORT,
+    samples: int | None = None,
+    seed: int | None = None,
+    budget: bool = True,
+    **compile_options: Any,
+) -> pd.DataFrame:
+    """Compile and simulate on each device: one row a device, the best process fidelity first.
+
+    A device that cannot take the transform gets a last row whose `status` is "failed" and whose
+    `notes` say why. If no device can, that is a ValueError.
+
+    Args:
+        transform: A transform, or a circuit of your own.
+        devices: Names, paths or profiles. By default all bundled profiles.
+        signal: If given, it is also `run` on each device. That adds columns, and the ranking is
+            by the Hellinger fidelity of its measured spectrum.
+        effort: For each device.
+        compile_options: For `compile_for`.
+
+    The other options are those of `process_fidelity`.
+    """
+    settings = Settings(
+        engine=engine,
+        effort=effort,
+        samples=samples,
+        seed=seed,
+        noise_scale=noise_scale,
+        budget=budget,
+    )
+    checked_options(compile_options)
+    experiments, failures = [], {}
+    for profile in distinct_profiles(devices):
+        try:
+            compiled = compile_for(transform, profile, **compile_options)
+        except ValueError as error:
+            failures[profile.name] = error
+            continue
+        experiments.append(Experiment.of(coherent(compiled), settings.noise_of(profile)))
+        # These refuse before anything has been simulated.
+        choose_engine(experiments[-1], settings)
+        if signal is not None:
+            experiments[-1].ideal.unit_signal(signal)
+    if not experiments:
+        raise next(iter(failures.values()))
+    rows = [device_row(experiment, settings) for experiment in experiments]
+    if signal is not None:
+        for row, experiment in zip(rows, experiments, strict=True):
+            row |= _signal_columns(experiment, signal, settings, compile_options)
+    ranking = "process_fidelity" if signal is None else "hellinger_fidelity"
+    rows.sort(key=lambda row: -row[ranking])
+    rows += [failed_row(name, str(error)) for name, error in failures.items()]
+    return typed_table(rows, comparison_columns() | ({} if signal is None else SIGNAL_COLUMNS))
+
+
+def checked_options(compile_options: Mapping[str, Any]) -> Options:
+    """A wrong option is wrong on every device, so it is refused before any is tried."""
+    options = Options(**compile_options)
+    if options.measured_only:
+        raise ValueError(
+            "A measured-only circuit has no process fidelity to compare. Leave measured_only "
+            "off, or use run for its spectrum."
+        )
+    return options
+
+
+def distinct_profiles(devices: DeviceLike | Iterable[DeviceLike] | None) -> list[DeviceProfile]:
+    if devices is None:
+        return bundled_profiles()
+    if isinstance(devices, str | os.PathLike | DeviceProfile):
+        devices = [devices]
+    if not isinstance(devices, Iterable):
+        raise ValueError(
+            f"Expected devices, not {devices!r}. A size belongs in the transform, as in "
+            'Transform("dct2", points=8).'
+        )
+    by_name: dict[str, DeviceProfile] = {}
+    for profile in map(load_profile, devices):
+        if by_name.setdefault(profile.name, profile) != profile:
+            raise ValueError(
+                f"Two different profiles are named {profile.name!r}. Change the name in one."
+            )
+    if not by_name:
+        raise ValueError("The list of devices is empty. Leave it out for all bundled profiles.")
+    return list(by_name.values())
+
+
+def device_row(experiment: Experiment, settings: Settings) -> dict[str, Any]:
+    compiled, result = experiment.compiled, process_result(experiment, settings)
+    attempt = compiled.profile.shot_time(compiled.duration, compiled.qubits)
+    row = {
+        "device": result.device,
+        "status": "ok",
+        "construction": compiled.construction,
+        "qubits": len(compiled.qubits),
+        "two_qubit_gates": compiled.two_qubit_gates,
+        "one_qubit_gates": compiled.one_qubit_gates,
+        "depth": compiled.depth,
+        "duration": compiled.duration,
+        "process_fidelity": result.process_fidelity,
+        "standard_error": result.standard_error,
+        "average_gate_fidelity": result.average_gate_fidelity,
+        "success_probability": compiled.success_probability,
+        "time_per_useful_shot": time_per_success(attempt, compiled.success_probability),
+        "engine": result.engine,
+        "samples": result.samples,
+        "error_bound": compiled.error_bound,
+        "notes": " ".join(result.notes),
+    }
+    if result.budget:
+        row |= {LOSS_PREFIX + line: loss for line, loss in result.budget.losses.items()}
+        row |= {"photon_loss": result.budget.photon_loss, "budget_engine": result.budget.engine}
+    return row
+
+
+def _signal_columns(
+    experiment: Experiment, signal: ArrayLike, settings: Settings, compile_options: dict[str, Any]
+) -> dict[str, Any]:
+    compiled = experiment.compiled
+    if compiled.transform is not None:
+        compiled = compile_for_measurement(compiled.transform, compiled.profile, **compile_options)
+    result = run_result(compiled, signal, attrs.evolve(settings, budget=False))
+    return {
+        "hellinger_fidelity": result.hellinger_fidelity,
+        "uniform_fidelity": result.uniform_fidelity,
+        "loading_two_qubit_gates": result.loading_cost.two_qubit_gates,
+        "run_two_qubit_gates": result.transform_cost.two_qubit_gates,
+        "run_time_per_useful_shot": result.time_per_useful_shot,
+        "run_engine": result.engine,
+        "run_standard_error": result.standard_error,
+    }
+
+
+def failed_row(device: str, reason: str) -> dict[str, Any]:
+    return {"device": device, "status": "failed", "notes": reason}
+
+
+def typed_table(rows: Iterable[Mapping[str, Any]], columns: Mapping[str, type]) -> pd.DataFrame:
+    """Missing text is empty, and counts stay integers where some are missing."""
+    rows, table = list(rows), {}
+    for name, kind in columns.items():
+        values = [row.get(name) for row in rows]
+        if kind is str:
+            table[name] = pd.Series([value or "" for value in values])
+        else:
+            table[name] = pd.Series(
+                values, dtype="Int64" if kind is int and None in values else kind
+            )
+    return pd.DataFrame(table)
