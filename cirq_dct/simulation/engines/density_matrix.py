@@ -9,16 +9,16 @@ import cirq
 import numpy as np
 import scipy.special
 
-from cirq_dct.devices.noise_sources.effects import has_precession
 from cirq_dct.simulation.engines.experiment import Experiment
 from cirq_dct.simulation.noise.fusion import apply_in_place, fuse, fused_circuit
 from cirq_dct.simulation.noise.grouping import Block, group_into_blocks
 
 _SEQUENCES = 8
 _RUNS_PER_SEQUENCE = 8
-# From this many elements, a Cirq operation for each block costs under a fifth more time than one
-# for the whole run. docs/noise.md has the measurement.
-_BLOCKWISE_FROM = 4**8
+# From this many elements, a Cirq operation for each block stays clear of a fifth more time than
+# one for the whole run. An average over detunings shares its other work among runs, so Cirq's
+# dispatch weighs more there. docs/noise.md has the measurement.
+_BLOCKWISE_FROM, _BLOCKWISE_AVERAGE_FROM = 4**7, 4**8
 
 
 class _WholeRun(cirq.Gate):
@@ -45,24 +45,15 @@ class _WholeRun(cirq.Gate):
 
 
 def final_density_matrix(
-    blocks: Sequence[Block],
-    superoperators: Sequence[np.ndarray],
-    state: np.ndarray,
-    buffer: np.ndarray,
+    circuit: cirq.Circuit, qids: Sequence[cirq.Qid], state: np.ndarray, buffer: np.ndarray
 ) -> np.ndarray:
-    """Run on a pure state with an axis for each qid. `buffer` has the result's shape."""
-    qids = cirq.LineQid.for_qid_shape(state.shape)
+    """Run fused channels on a pure state with an axis a qid. `buffer` has the result's shape."""
     # A fused channel needs one buffer of the three that Cirq would allocate.
     simulation = cirq.DensityMatrixSimulationState(
         qubits=qids, dtype=np.complex128, available_buffer=[buffer] * 3
     )
     vector = state.ravel()
     np.outer(vector, vector.conj(), out=simulation.target_tensor.reshape(len(vector), -1))
-    if buffer.size >= _BLOCKWISE_FROM:
-        circuit = fused_circuit(blocks, superoperators, qids)
-    else:
-        whole = _WholeRun(state.shape, blocks, superoperators)
-        circuit = cirq.Circuit.from_moments(cirq.Moment.from_ops(whole.on(*qids)))
     simulator = cirq.DensityMatrixSimulator(dtype=np.complex128, split_untangled_states=False)
     # Stepping spares the copies that a trial result makes.
     for _ in simulator.simulate_moment_steps(circuit, qubit_order=qids, initial_state=simulation):
@@ -83,7 +74,7 @@ class DensityMatrixEngine:
     @property
     def samples_per_round(self) -> int:
         """0 if one run gives the exact answer."""
-        return _SEQUENCES * _RUNS_PER_SEQUENCE if has_precession(self.experiment.effects) else 0
+        return _SEQUENCES * _RUNS_PER_SEQUENCE if self.experiment.detuned else 0
 
     def memory(self) -> int:
         """The matrix and one buffer, the superoperators, and a little for Cirq's own objects."""
@@ -130,8 +121,16 @@ class DensityMatrixEngine:
     ) -> Iterator[np.ndarray]:
         """The density matrix for each row of detunings, with two axes for each of the state's."""
         fused = [fuse(block, detunings) for block in self._blocks]
+        qids = cirq.LineQid.for_qid_shape(state.shape)
+        least = _BLOCKWISE_AVERAGE_FROM if self.experiment.detuned else _BLOCKWISE_FROM
         for run in range(len(detunings)):
-            yield final_density_matrix(self._blocks, [each[run] for each in fused], state, buffer)
+            matrices = [each[run] for each in fused]
+            if buffer.size >= least:
+                circuit = fused_circuit(self._blocks, matrices, qids)
+            else:
+                whole = _WholeRun(state.shape, self._blocks, matrices)
+                circuit = cirq.Circuit.from_moments(cirq.Moment.from_ops(whole.on(*qids)))
+            yield final_density_matrix(circuit, qids, state, buffer)
 
     @functools.cached_property
     def _blocks(self) -> list[Block]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Compiled, Schedule
-from cirq_dct.devices.noise_sources.effects import Effect, Unitary
+from cirq_dct.devices.noise_sources.effects import Effect, Unitary, has_precession
 from cirq_dct.signals import as_signal, normalized
 from cirq_dct.simulation.noise.timeline import DeviceNoise, Timeline
 
@@ -168,6 +168,11 @@ class Experiment:
         return sum(
             isinstance(effect, Unitary) and len(effect.qubits) == 2 for effect in self.effects
         )
+
+    @functools.cached_property
+    def detuned(self) -> bool:
+        """Whether runs differ by their detunings."""
+        return has_precession(self.effects)
 
     @functools.cached_property
     def ideal_spectrum(self) -> np.ndarray:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from cirq_dct.devices.noise_sources.effects import has_precession
 from cirq_dct.simulation.engines.experiment import FIDELITY, ON_POINTS, Experiment
 from cirq_dct.simulation.engines.jumps import JumpBlock, Jumps, evolve, squared_norms
 from cirq_dct.simulation.noise.grouping import group_into_blocks
@@ -34,7 +33,7 @@ class TrajectoryEngine:
         """A batch's states and their copies, its matrices, and the observations."""
         batch, experiment = self._batch_size(), self.experiment
         states = 7 * 16 * batch * 2**experiment.num_qubits
-        matrices = 16 * self._matrix_elements() * (batch if self._detuned() else 1)
+        matrices = 16 * self._matrix_elements() * (batch if self.experiment.detuned else 1)
         stages = 16 * 4 * 4 ** self._width() * len(experiment.effects)
         return states + matrices + stages + 8 * 4 * (_GROUPS + batch) * experiment.observation_size
 
@@ -44,7 +43,7 @@ class TrajectoryEngine:
         passes = experiment.num_entanglers / (width - 1) + 8
         per_amplitude = 5e-9 if experiment.num_qubits >= _SINGLE_PRECISION_FROM else 8e-9
         run = passes * (5e-7 + per_amplitude * 2**experiment.num_qubits)
-        detuning = self._detuned() * len(experiment.effects) * (5e-8 + 2e-9 * 4**width)
+        detuning = self.experiment.detuned * len(experiment.effects) * (5e-8 + 2e-9 * 4**width)
         sample = run * (2 if self._runs_differ() else 1) + detuning
         batches = self.samples_per_round / self._batch_size()
         return self.samples_per_round * sample + batches * len(experiment.effects) * 4e-5
@@ -108,23 +107,22 @@ class TrajectoryEngine:
         fidelities = (np.abs(np.vecdot(targets[:, None], states)) ** 2).sum(axis=1)
         return experiment.observations(fidelities, states.real**2 + states.imag**2)
 
-    def _detuned(self) -> bool:
-        return has_precession(self.experiment.effects)
-
     def _runs_differ(self) -> bool:
-        return self.experiment.signal is None or self._detuned()
+        return self.experiment.signal is None or self.experiment.detuned
 
     def _width(self) -> int:
         """Wider blocks mean fewer passes over the state, but larger matrices to build."""
         num_qubits = self.experiment.num_qubits
-        return 2 + (num_qubits >= 9) + (num_qubits >= (14 if self._detuned() else 12))
+        return 2 + (num_qubits >= 9) + (num_qubits >= (14 if self.experiment.detuned else 12))
 
     def _matrix_elements(self) -> int:
         return (self.experiment.num_entanglers + 1) * 4 ** self._width()
 
     def _batch_size(self) -> int:
         """A power of two."""
-        per_run = max(2**self.experiment.num_qubits, self._detuned() * self._matrix_elements() // 4)
+        per_run = max(
+            2**self.experiment.num_qubits, self.experiment.detuned * self._matrix_elements() // 4
+        )
         fitting = min(max(_AMPLITUDES_PER_BATCH // per_run, 1), _GROUPS * _MOST_PER_GROUP)
         return 1 << fitting.bit_length() - 1
 

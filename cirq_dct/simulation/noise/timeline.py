@@ -78,6 +78,7 @@ class Timeline:
         self._sites = [qubit_site(noise.profile, qubit.x) for qubit in qubits]
         self._clock = [0.0] * len(qubits)
         self._gate_sites: dict[tuple[int, ...], _DuringGate] = {}
+        self._intervals: dict[tuple[int, float, str], list[Effect]] = {}
 
     def run(self, schedule: Schedule) -> list[Effect]:
         """A whole schedule, with every qubit waiting until its end."""
@@ -106,7 +107,7 @@ class Timeline:
         if time <= 1e-12 * until:
             return []
         self._clock[position] = until
-        return self._over_time(position, time, IDLING)
+        return list(self._over_time(position, time, IDLING))
 
     def gate(self, operation: cirq.Operation) -> list[Effect]:
         """The gate, then what the sources add to it, then what they do over its duration."""
@@ -132,8 +133,13 @@ class Timeline:
         return _DuringGate(site, effects, math.prod(map(_joint_fidelity, by_qubit)))
 
     def _over_time(self, position: int, time: float, line: str) -> list[Effect]:
-        interval = Interval(self._sites[position], (position,), time, self._noise.scale, line)
-        return [effect for source in noise_sources.SOURCES for effect in source.over_time(interval)]
+        key = position, time, line
+        if key not in self._intervals:
+            interval = Interval(self._sites[position], (position,), time, self._noise.scale, line)
+            self._intervals[key] = [
+                effect for source in noise_sources.SOURCES for effect in source.over_time(interval)
+            ]
+        return self._intervals[key]
 
     def _warn(self, sentence: str) -> None:
         if sentence not in self.warnings:
@@ -144,6 +150,8 @@ def _joint_fidelity(effects: Sequence[Effect]) -> float:
     """The process fidelity of one qubit's effects together."""
     if not effects:
         return 1.0
+    if len(effects) == 1 and not isinstance(effects[0], Precession):
+        return effects[0].process_fidelity()
     matrices = [
         effect.mean_superoperator() if isinstance(effect, Precession) else effect.superoperator()
         for effect in reversed(effects)

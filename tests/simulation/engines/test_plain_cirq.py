@@ -30,8 +30,8 @@ def test_the_cirq_engine_uses_only_cirqs_own_gates_even_for_the_budget(given_to_
 
 
 def test_the_exact_engine_runs_the_fused_noisy_circuit(given_to_cirq):
-    circuit = compiled("dct4", 512, "ionq-forte", max_ancillas=0)
-    simulate(circuit, signal(512), budget=False)
+    circuit = compiled("dct4", 128, rough(), max_ancillas=0)
+    simulate(circuit, signal(128), budget=False)
     given, shown = (
         [op.gate for op in each.all_operations()]
         for each in (*given_to_cirq, noisy_circuit(circuit, fused=True))
@@ -42,7 +42,7 @@ def test_the_exact_engine_runs_the_fused_noisy_circuit(given_to_cirq):
 def test_a_channel_a_block_gives_what_one_gate_gives(monkeypatch):
     circuit = compiled("dct1", 5, rough({"t2_star": 2e-5}))
     whole = process_fidelity(circuit, samples=1, budget=False).process_fidelity
-    monkeypatch.setattr(density_matrix, "_BLOCKWISE_FROM", 0)
+    monkeypatch.setattr(density_matrix, "_BLOCKWISE_AVERAGE_FROM", 0)
     blockwise = process_fidelity(circuit, samples=1, budget=False).process_fidelity
     assert blockwise == pytest.approx(whole, abs=1e-12)
 

@@ -211,14 +211,11 @@ def test_the_second_format_keeps_a_loss_that_no_source_of_ours_has(path):
 
 def test_the_first_format_resumes_and_stays_the_first(path, simulated):
     path.write_bytes(FIXTURE.with_name("sweep-v1-stars.csv").read_bytes())
-    ordinary = profile({"t1": 1e-4}, topology="star")
+    saved, ordinary = load_sweep(path), profile({"t1": 1e-4}, topology="star")
     table = small_sweep(path, devices=["cavity-qed", ordinary], sizes=2, noise_scales=1)
     # Only the row that billed an ordinary hub as a cavity is computed again.
-    assert (len(simulated), table.key[0]) == (
-        1,
-        load_sweep(FIXTURE.with_name("sweep-v1-stars.csv")).key[0],
-    )
-    assert table.loss_cavity_loss[0] > 0 == table.loss_cavity_loss[1]
+    assert (len(simulated), table.key[0]) == (1, saved.key[0])
+    assert saved.loss_cavity_loss[1] > 0 == table.loss_cavity_loss[1]
     assert path.read_text().splitlines()[0] == FIXTURE.read_text().splitlines()[0]
     assert set(pd.read_csv(path).format_version) == {1}
 
