@@ -15,9 +15,9 @@ from cirq_dct.simulation.noise.grouping import Block, group_into_blocks
 
 _SEQUENCES = 8
 _RUNS_PER_SEQUENCE = 8
-# From this many elements, a Cirq operation for each block stays clear of a fifth more time than
-# one for the whole run. An average over detunings shares its other work among runs, so Cirq's
-# dispatch weighs more there. docs/noise.md has the measurement.
+# From this many elements Cirq gets an operation for each block; below, its dispatch costs too much.
+# An average over detunings shares its other work among runs, so the dispatch weighs more there.
+# docs/noise.md has the measurement.
 _BLOCKWISE_FROM, _BLOCKWISE_AVERAGE_FROM = 4**7, 4**8
 
 
