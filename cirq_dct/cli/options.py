@@ -183,11 +183,14 @@ def signal_options(*, required: bool = True) -> Decorator:
 
 
 def _with_fidelity(**compiling: Any) -> dict[str, Any]:
-    if compiling.get("construction") == "mirrored":
-        raise ValueError(
-            "A mirrored circuit is only right once measured, so it has no process fidelity. "
-            "Choose paper, lean or fitted, or use `cirq-dct run` for its spectrum."
-        )
+    if name := compiling.get("construction"):
+        from cirq_dct.transforms import constructions
+
+        if constructions.named(name).needs_measurement:
+            raise ValueError(
+                f"A {name} circuit is only right once measured, so it has no process fidelity. "
+                "Choose another construction, or use `cirq-dct run` for its spectrum."
+            )
     return compiling
 
 

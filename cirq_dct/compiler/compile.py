@@ -8,7 +8,7 @@ import cirq
 
 from cirq_dct.compiler import ranking
 from cirq_dct.compiler import steps as ir
-from cirq_dct.compiler.candidates import Design, Source, designs_for
+from cirq_dct.compiler.candidates import designs_for
 from cirq_dct.compiler.compiled import Candidate, Compiled
 from cirq_dct.compiler.options import Objective, Options
 from cirq_dct.compiler.passes import approximation as approximate
@@ -17,8 +17,8 @@ from cirq_dct.compiler.passes.mapping import Mapper, Placed
 from cirq_dct.compiler.passes.scheduling import into_moments
 from cirq_dct.compiler.user_circuits import UserCircuit
 from cirq_dct.devices import DeviceLike, load_profile
-from cirq_dct.transforms import Transform
-from cirq_dct.transforms.recipe import Construction
+from cirq_dct.transforms import Transform, constructions
+from cirq_dct.transforms.recipe import Design, Source
 
 
 def compile_for(
@@ -27,7 +27,7 @@ def compile_for(
     *,
     objective: Objective = "fidelity",
     symbolic: bool = False,
-    construction: Construction | None = None,
+    construction: str | None = None,
     max_ancillas: int | None = None,
     measured_only: bool = False,
     approximation: float | Literal["auto"] | None = None,
@@ -42,7 +42,8 @@ def compile_for(
         device: A bundled profile's name, the path of a profile file, or a loaded profile.
         objective: Keep the candidate with the best estimated "fidelity", or the one with the
             fewest "two_qubit_gates".
-        symbolic: Keep the powers of ω as expressions in `OMEGA`.
+        symbolic: Keep the powers of ω as expressions in `OMEGA`. The circuit is then the same
+            function of ω on every device: the lean one, unless `construction` names another.
         construction: Try only "lean", "paper", "fitted" or "mirrored" circuits.
         max_ancillas: The most qubits to use beyond the data register.
         measured_only: Only the measured probabilities need be right, after `Compiled.decode`.
@@ -81,7 +82,7 @@ def compile_for_measurement(transform: Transform, device: DeviceLike, **options:
     if "measured_only" in options:
         return compile_for(transform, device, **options)
     measured = compile_for(transform, device, measured_only=True, **options)
-    if options.get("construction") == "mirrored":
+    if (name := options.get("construction")) and constructions.named(name).needs_measurement:
         return measured
     coherent = compile_for(transform, device, **options)
     return measured if measured.two_qubit_gates < coherent.two_qubit_gates else coherent
@@ -159,7 +160,7 @@ def _approximations(
 
 
 def _measurements(source: Source, outputs: tuple[cirq.Qid, ...]) -> tuple[cirq.Operation, ...]:
-    if isinstance(source, Transform):
+    if not isinstance(source, UserCircuit):
         return ()
     places = dict(zip(source.register, outputs, strict=True))
     return tuple(op.transform_qubits(places) for op in source.measurements)

@@ -1,10 +1,10 @@
 """A circuit ready for a device."""
 
-import functools
 import json
+import operator
 import os
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar, cast
 
 import attrs
 import cirq
@@ -24,19 +24,22 @@ from cirq_dct.transforms.blueprint import Qubits
 
 __all__ = ["Candidate", "Compiled", "load_compiled"]
 
+_T = TypeVar("_T")
 
-@attrs.frozen(slots=False, kw_only=True, repr=False)
+
+@attrs.frozen(slots=False, kw_only=True, repr=False, unsafe_hash=False)
 class Compiled:
     """Native gates on a device's qubits, and where the data goes in and comes out.
+
+    `circuit` may be edited, and every figure follows it. So a `Compiled` is not hashable.
 
     Attributes:
         circuit: The gates, with no measurements, right up to a global phase.
         input_qubits: The data register before, most significant first. Others start in |0⟩.
         output_qubits: The data register after. Others end in |0⟩. For a measured-only circuit,
             the qubits to measure, which may be more.
-        qubits: All the qubits in use, sorted.
         transform: What it computes, or None if it was compiled from a circuit.
-        construction: "lean", "paper", "fitted" or "mirrored".
+        construction: The name of the construction that it was built by.
         omega: The true value of `OMEGA`.
         error_bound: 0 if exact, or else the furthest that an output state can be from the truth.
         decoders: Empty, unless the circuit is only right once measured.
@@ -48,7 +51,7 @@ class Compiled:
     circuit: cirq.Circuit
     input_qubits: Qubits
     output_qubits: Qubits
-    qubits: Qubits
+    _qubits: Qubits
     profile: DeviceProfile
     transform: Transform | None
     construction: str
@@ -58,6 +61,17 @@ class Compiled:
     measurements: tuple[cirq.Operation, ...] = ()
     candidates: tuple[Candidate, ...] = ()
     reason: str = ""
+    _derived: dict[str, Any] = attrs.field(factory=dict, init=False, eq=False)
+
+    __hash__ = None  # type: ignore[assignment]
+
+    @property
+    def qubits(self) -> Qubits:
+        """All the qubits in use, sorted."""
+        used = self._while_unedited(
+            "qubits", lambda: sorted({*self.circuit.all_qubits(), *self._qubits})
+        )
+        return cast(Qubits, tuple(used))
 
     @property
     def measured_only(self) -> bool:
@@ -74,10 +88,12 @@ class Compiled:
         """Gives `OMEGA` its true value."""
         return cirq.ParamResolver({OMEGA: self.omega})
 
-    @functools.cached_property
+    @property
     def schedule(self) -> scheduling.Schedule:
         """When each gate runs."""
-        return scheduling.schedule(self.circuit, self.profile)
+        return self._while_unedited(
+            "schedule", lambda: scheduling.schedule(self.circuit, self.profile)
+        )
 
     @property
     def two_qubit_gates(self) -> int:
@@ -143,7 +159,7 @@ class Compiled:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the stored format, as plain JSON values."""
-        return storage.encode(attrs.asdict(self, recurse=False))
+        return storage.encode(attrs.asdict(self, recurse=False) | {"qubits": self.qubits})
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Compiled":
@@ -156,6 +172,16 @@ class Compiled:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write `to_json` to a file, which `load_compiled` opens."""
         write_atomically(path, self.to_json() + "\n")
+
+    def _while_unedited(self, name: str, derive: Callable[[], _T]) -> _T:
+        """Return a cached result. Moments are immutable, so any edit puts new ones in the list."""
+        moments, seen = self.circuit.moments, self._derived.get("moments", ())
+        if len(moments) != len(seen) or not all(map(operator.is_, moments, seen)):
+            self._derived.clear()
+            self._derived["moments"] = tuple(moments)
+        if name not in self._derived:
+            self._derived[name] = derive()
+        return self._derived[name]
 
     def _layout(self) -> dict[str, Any]:
         layout: dict[str, Any] = {

@@ -2,15 +2,14 @@
 
 import math
 import numbers
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import attrs
 
-from cirq_dct.transforms.recipe import Construction
+from cirq_dct.transforms import constructions
 
 Objective = Literal["fidelity", "two_qubit_gates"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
-CONSTRUCTIONS: tuple[Construction, ...] = get_args(Construction)
 
 
 @attrs.frozen(kw_only=True)
@@ -19,29 +18,31 @@ class Options:
 
     objective: Objective = "fidelity"
     symbolic: bool = False
-    construction: Construction | None = None
+    construction: str | None = None
     max_ancillas: int | None = None
     measured_only: bool = False
     approximation: float | Literal["auto"] | None = None
 
     def __attrs_post_init__(self) -> None:
-        _check_choice("objective", self.objective, OBJECTIVES)
-        if self.construction is not None:
-            _check_choice("construction", self.construction, CONSTRUCTIONS)
+        if self.objective not in OBJECTIVES:
+            choices = ", ".join(OBJECTIVES)
+            raise ValueError(f"objective must be one of {choices}, not {self.objective!r}.")
         ancillas, bound = self.max_ancillas, self.approximation
         if ancillas is not None and not (isinstance(ancillas, numbers.Integral) and ancillas >= 0):
             raise ValueError(f"max_ancillas must be a whole number from 0 up, not {ancillas!r}.")
         is_bound = isinstance(bound, numbers.Real) and not isinstance(bound, bool)
         if bound not in (None, "auto") and not (is_bound and 0 <= float(bound) < math.inf):
             raise ValueError(f'approximation must be "auto" or a bound from 0 up, not {bound!r}.')
-        if self.construction == "fitted" and self.symbolic:
-            raise ValueError("Fitted circuits hold plain numbers, so they cannot keep ω symbolic.")
-        if self.construction == "mirrored" and not self.measured_only:
+        if self.construction is None:
+            return
+        construction = constructions.named(self.construction)
+        if self.symbolic and not construction.keeps_omega:
             raise ValueError(
-                "The mirrored construction is only right once measured: set measured_only."
+                f"{construction.name.capitalize()} circuits hold plain numbers, so they cannot "
+                "keep ω symbolic."
             )
-
-
-def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+        if construction.needs_measurement and not self.measured_only:
+            raise ValueError(
+                f"The {construction.name} construction is only right once measured: set "
+                "measured_only."
+            )

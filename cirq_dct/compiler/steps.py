@@ -26,6 +26,7 @@ class Kind(enum.Enum):
     PHASE = "Z**value, kept apart because it depends on ω"
     COUPLING = "ZZ**value"
     SWAP = "an exchange of two qubits"
+    FIXED = "an operation that passes must leave as it is; the value is the operation"
 
 
 class Step(NamedTuple):
@@ -132,6 +133,9 @@ def from_operations(
 
 def to_operations(steps: Iterable[Step], omega: float = 0.0) -> Iterator[cirq.Operation]:
     for step in steps:
+        if step.kind is Kind.FIXED:
+            yield step.value.with_qubits(*map(cirq.LineQubit, step.qubits))
+            continue
         gate: cirq.Gate = cirq.SWAP
         if step.kind is Kind.LOCAL:
             gate = cirq.PhasedXZGate.from_matrix(step.value)

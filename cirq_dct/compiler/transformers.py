@@ -1,12 +1,13 @@
 """The compiler's passes as Cirq transformers, for building a pipeline of your own.
 
 In order: `decompose`, `PlaceAndRoute`, `MergeGates`, `LowerToNative`, `ScheduleMoments`. They drop
-the global phase. Measurements, and operations tagged to be ignored, pass through untouched.
+the global phase. Measurements, and operations tagged to be ignored, pass through untouched but for
+their qubits. So do subcircuits, unless the context is `deep`; only `decompose` always opens them.
 """
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import attrs
 import cirq
@@ -22,14 +23,14 @@ from cirq_dct.devices import DeviceProfile, load_profile
 Context = cirq.TransformerContext | None
 
 
-@cirq.transformer(add_deep_support=True)
+@cirq.transformer
 def decompose(circuit: cirq.AbstractCircuit, *, context: Context = None) -> cirq.Circuit:
     """Break transform gates, and all others, into gates on one or two qubits."""
 
     def keep(op: cirq.Operation) -> bool:
         return ir.is_convertible(op) or _is_ignored(op, context)
 
-    return cirq.Circuit(cirq.decompose(circuit, keep=keep, on_stuck_raise=None))
+    return cirq.Circuit(cirq.decompose(circuit, keep=keep, on_stuck_raise=None), tags=circuit.tags)
 
 
 @attrs.frozen
@@ -53,18 +54,23 @@ class _DevicePass:
         circuit: cirq.AbstractCircuit,
         context: Context,
         rewrite: Callable[[list[ir.Step]], Iterable[cirq.Operation]],
-    ) -> Iterator[cirq.Operation]:
+    ) -> cirq.Circuit:
         """Rewrite each stretch of gates between the operations that must stay."""
         if not all(isinstance(qubit, cirq.LineQubit) for qubit in circuit.all_qubits()):
             raise ValueError("The circuit is not on the device's cirq.LineQubits. Place it first.")
         index_of = {qubit: qubit.x for qubit in circuit.all_qubits()}  # type: ignore[attr-defined]
 
         def stays(op: cirq.Operation) -> bool:
-            return cirq.is_measurement(op) or _is_ignored(op, context)
+            return cirq.is_measurement(op) or _is_closed(op, context)
 
-        for fixed, group in itertools.groupby(circuit.all_operations(), stays):
-            stretch = list(group)
-            yield from stretch if fixed else rewrite(self._steps(stretch, index_of))
+        circuit = _inside_subcircuits(
+            circuit, context, lambda inner: self._rewritten(inner, context, rewrite)
+        )
+        stretches = (
+            list(group) if fixed else list(rewrite(self._steps(group, index_of)))
+            for fixed, group in itertools.groupby(circuit.all_operations(), stays)
+        )
+        return cirq.Circuit(stretches, tags=circuit.tags)
 
     def _operations(self, steps: list[ir.Step]) -> Iterator[cirq.Operation]:
         return ir.to_operations(steps, self.omega or 0.0)
@@ -80,32 +86,43 @@ class Routed(NamedTuple):
 
 @cirq.transformer
 class PlaceAndRoute(_DevicePass):
-    """Moves a circuit onto coupled qubits. Measurements must be terminal, and tags are dropped."""
+    """Moves a circuit onto coupled qubits. Measurements must be terminal.
+
+    An ignored operation on two qubits gets a coupled pair too. A layout cannot change inside a
+    subcircuit, so a `deep` context unrolls them.
+    """
 
     def __call__(self, circuit: cirq.AbstractCircuit, *, context: Context = None) -> cirq.Circuit:
-        return self.route_circuit(circuit).circuit
+        return self.route_circuit(circuit, context=context).circuit
 
-    def route_circuit(self, circuit: cirq.AbstractCircuit) -> Routed:
+    def route_circuit(self, circuit: cirq.AbstractCircuit, *, context: Context = None) -> Routed:
         """Return the routed circuit with its maps. Other qubits that it uses must start in |0⟩."""
+        operations = list(_unrolled(circuit, context))
         if not circuit.are_all_measurements_terminal():
             raise ValueError(MID_CIRCUIT_MEASUREMENT)
         qubits = sorted(circuit.all_qubits())
         if not qubits:
             return Routed(cirq.Circuit(), {}, {})
-        gates = (op for op in circuit.all_operations() if not cirq.is_measurement(op))
-        steps = self._steps(gates, {qubit: index for index, qubit in enumerate(qubits)})
+        index_of = {qubit: index for index, qubit in enumerate(qubits)}
+        steps, closing = [], []
+        for op in operations:
+            if (cirq.is_measurement(op) and not _is_subcircuit(op)) or not op.qubits:
+                closing += [op] if op.qubits or _is_ignored(op, context) else []
+            elif _is_ignored(op, context) or (_is_subcircuit(op) and len(op.qubits) <= 2):
+                steps.append(ir.Step(ir.Kind.FIXED, tuple(index_of[q] for q in op.qubits), op))
+            else:
+                steps += self._steps([op], index_of)
         placed = Mapper(self.profile).map(Placed(steps, range(len(qubits)), range(len(qubits))))
         before, after = (
             dict(zip(qubits, map(cirq.LineQubit, places), strict=True))
             for places in (placed.inputs, placed.outputs)
         )
-        measurements = [
-            op.transform_qubits(after.__getitem__)
-            for op in filter(cirq.is_measurement, circuit.all_operations())
-        ]
-        return Routed(
-            cirq.Circuit(self._operations(list(placed.steps)), measurements), before, after
+        routed = cirq.Circuit(
+            self._operations(list(placed.steps)),
+            (op.transform_qubits(after.__getitem__) for op in closing),
+            tags=circuit.tags,
         )
+        return Routed(routed, before, after)
 
 
 @cirq.transformer
@@ -116,7 +133,7 @@ class MergeGates(_DevicePass):
         def rewrite(steps: list[ir.Step]) -> Iterable[cirq.Operation]:
             return self._operations(merge(steps, tunable=self.profile.tunable))
 
-        return cirq.Circuit(self._rewritten(circuit, context, rewrite))
+        return self._rewritten(circuit, context, rewrite)
 
 
 @cirq.transformer
@@ -129,7 +146,7 @@ class LowerToNative(_DevicePass):
                 merge(steps, tunable=self.profile.tunable), self.profile, self.omega or 0.0
             )
 
-        return cirq.Circuit(self._rewritten(circuit, context, rewrite))
+        return self._rewritten(circuit, context, rewrite)
 
 
 @cirq.transformer
@@ -137,10 +154,59 @@ class ScheduleMoments(_DevicePass):
     """Packs native gates into moments that the device accepts, and checks them."""
 
     def __call__(self, circuit: cirq.AbstractCircuit, *, context: Context = None) -> cirq.Circuit:
+        circuit = _inside_subcircuits(circuit, context, lambda inner: self(inner, context=context))
         packed = into_moments(circuit.all_operations(), self.profile)
-        self.profile.validate_circuit(packed)
-        return packed
+        for moment in packed:
+            self.profile.validate_moment(
+                cirq.Moment(op for op in moment if not _is_closed(op, context))
+            )
+        return packed.with_tags(*circuit.tags)
 
 
 def _is_ignored(op: cirq.Operation, context: Context) -> bool:
     return context is not None and not set(op.tags).isdisjoint(context.tags_to_ignore)
+
+
+def _is_subcircuit(op: cirq.Operation) -> bool:
+    return isinstance(op.untagged, cirq.CircuitOperation)
+
+
+def _is_closed(op: cirq.Operation, context: Context) -> bool:
+    """Whether a pass takes the operation as one piece that it does not rewrite."""
+    return _is_ignored(op, context) or _is_subcircuit(op)
+
+
+def _is_entered(op: cirq.Operation, context: Context) -> bool:
+    return bool(context and context.deep) and _is_subcircuit(op) and not _is_ignored(op, context)
+
+
+def _unrolled(circuit: cirq.AbstractCircuit, context: Context) -> Iterator[cirq.Operation]:
+    for op in circuit.all_operations():
+        if _is_entered(op, context):
+            yield from _unrolled(cast(cirq.CircuitOperation, op.untagged).mapped_circuit(), context)
+        else:
+            yield op
+
+
+def _inside_subcircuits(
+    circuit: cirq.AbstractCircuit,
+    context: Context,
+    rewrite: Callable[[cirq.AbstractCircuit], cirq.Circuit],
+) -> cirq.AbstractCircuit:
+    """Rewrite the body of each subcircuit that the context lets a pass enter.
+
+    Cirq's `add_deep_support` would hand over the body without its qubit map and parameters.
+    """
+
+    def entered(op: cirq.Operation, _: int) -> cirq.Operation:
+        if not _is_entered(op, context):
+            return op
+        call = cast(cirq.CircuitOperation, op.untagged)
+        body = call.circuit.unfreeze().transform_qubits(dict(call.qubit_map))
+        body = cirq.resolve_parameters(body, call.param_resolver, recursive=False)
+        call = call.replace(circuit=rewrite(body).freeze(), qubit_map={}, param_resolver={})
+        return call.with_tags(*op.tags)
+
+    if not any(_is_entered(op, context) for op in circuit.all_operations()):
+        return circuit
+    return cirq.map_operations(circuit, entered)

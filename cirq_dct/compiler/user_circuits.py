@@ -2,15 +2,16 @@
 
 import itertools
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import cirq
 
 from cirq_dct.compiler.steps import is_convertible
-from cirq_dct.transforms import OMEGA, Blueprint, TransformGate
+from cirq_dct.transforms import OMEGA, Blueprint, TransformGate, constructions
 from cirq_dct.transforms.blueprint import omega_exponent
-from cirq_dct.transforms.recipe import Recipe
+from cirq_dct.transforms.constructions.base import Axis
+from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Design, Recipe, Scope
 
 MID_CIRCUIT_MEASUREMENT = (
     "The circuit uses a qubit after measuring it. Measure at the end, with cirq.measure."
@@ -59,9 +60,13 @@ class UserCircuit:
             [op for op in operations if cirq.is_measurement(op)],
         )
 
-    @property
-    def num_qubits(self) -> int:
+    def _num_qubits_(self) -> int:
         return len(self.register)
+
+    def _designs_(self, scope: Scope) -> Iterator[Design]:
+        axes = [Axis(gate.kind, gate.order, whole=True) for gate in self.gates]
+        for recipe in constructions.recipes_for(axes, scope):
+            yield constructions.design(recipe, self.build(recipe, symbolic=scope.symbolic))
 
     @property
     def gates(self) -> list[TransformGate]:
@@ -81,7 +86,8 @@ class UserCircuit:
             if not isinstance(op.gate, TransformGate):
                 operations.append(op.with_qubits(*held))
                 continue
-            chosen = Recipe("paper") if op.gate.construction == "paper" else recipe
+            named = op.gate.construction != DEFAULT_CONSTRUCTION
+            chosen = Recipe(op.gate.construction) if named else recipe
             part = op.gate.build(chosen, order if symbolic else None)
             moves = dict(zip(part.input_qubits, held, strict=True))
             for qubit in part.qubits:

@@ -1,41 +1,46 @@
-"""Which Cirq gates a device runs as they are."""
+"""The Cirq gates that a device runs as they are, as a `cirq.Gateset`."""
+
+from typing import Any
 
 import cirq
 
-from cirq_dct.devices.schema import Entangler, Rotations
+from cirq_dct.devices.entanglers import Entangler
+from cirq_dct.devices.schema import Rotations
 
 _TOLERANCE = 1e-9
 _PULSES = (cirq.PhasedXPowGate, cirq.XPowGate, cirq.YPowGate)
-_ENTANGLERS: dict[Entangler, tuple[type[cirq.EigenGate], str]] = {
-    "zz": (cirq.ZZPowGate, "ZZ**t with 0 < t <= 0.5"),
-    "ms": (cirq.XXPowGate, "XX**t with 0 < t <= 0.5"),
-    "cphase": (cirq.CZPowGate, "CZ**t"),
-    "cz": (cirq.CZPowGate, "CZ"),
-}
 
 
-def is_native(gate: cirq.Gate | None, entangler: Entangler, rotations: Rotations) -> bool:
-    """A symbolic exponent is native wherever the angle is tunable."""
-    if isinstance(gate, cirq.ZPowGate):
-        return True
-    if isinstance(gate, _PULSES):
+class _QuarterTurns(cirq.GateFamily):
+    def __init__(self, gate: Any) -> None:
+        super().__init__(gate, name=f"{gate.__name__} by a quarter or half turn")
+
+    def _predicate(self, gate: cirq.Gate) -> bool:
+        if not isinstance(gate, _PULSES) or cirq.is_parameterized(gate.exponent):
+            return False
         # A pulse by -π/2 is one by π/2 about the opposite axis.
-        return rotations == "any" or _is_one_of(gate.exponent, 0.5, 1, 1.5)
-    if not isinstance(gate, _ENTANGLERS[entangler][0]):
-        return False
-    if entangler == "cz":
-        return _is_one_of(gate.exponent, 1)
-    if entangler == "cphase" or cirq.is_parameterized(gate):
-        return True
-    return 0 < float(gate.exponent) <= 0.5 + _TOLERANCE
+        turn = float(gate.exponent) % 2
+        return super()._predicate(gate) and any(abs(turn - t) <= _TOLERANCE for t in (0.5, 1, 1.5))
 
 
-def describe(entangler: Entangler, rotations: Rotations) -> str:
-    pulses = "PhasedXPowGate" + ("" if rotations == "any" else " with exponent 0.5 or 1")
-    return f"{pulses}, Z**t and {_ENTANGLERS[entangler][1]}"
+class _Entangling(cirq.GateFamily):
+    def __init__(self, entangler: Entangler) -> None:
+        self._entangler = entangler
+        super().__init__(entangler.gate_type, name=entangler.description)
+
+    def _predicate(self, gate: cirq.Gate) -> bool:
+        return isinstance(gate, self._entangler.gate_type) and self._entangler.takes(gate.exponent)
 
 
-def _is_one_of(exponent: cirq.TParamVal, *allowed: float) -> bool:
-    if cirq.is_parameterized(exponent):
-        return False
-    return any(abs(float(exponent) % 2 - value) <= _TOLERANCE for value in allowed)
+def gateset(entangler: Entangler, rotations: Rotations) -> cirq.Gateset:
+    """A symbolic exponent is native wherever the angle is tunable."""
+    pulses = _PULSES if rotations == "any" else tuple(_QuarterTurns(pulse) for pulse in _PULSES)
+    pulse = "PhasedXPowGate" + ("" if rotations == "any" else " with exponent 0.5 or 1")
+    return cirq.Gateset(
+        *pulses,
+        cirq.ZPowGate,
+        _Entangling(entangler),
+        cirq.MeasurementGate,
+        name=f"{pulse}, Z**t and {entangler.description}",
+        unroll_circuit_op=False,
+    )

@@ -11,8 +11,9 @@ import cirq
 import networkx as nx
 
 from cirq_dct.devices import native_gates, provenance, toml_text
+from cirq_dct.devices.entanglers import entangler_named
 from cirq_dct.devices.figures import Figure, PairFigures, QubitFigures, pair_figures, qubit_figures
-from cirq_dct.devices.schema import Entangler, Qubits, Rotations, Specification, validate
+from cirq_dct.devices.schema import Qubits, Rotations, Specification, validate
 from cirq_dct.devices.topology import Topology, patch_size, regular_graph
 
 _METADATA_QUBITS = 64
@@ -44,7 +45,7 @@ class DeviceProfile(cirq.Device):
     topology: Topology
     max_qubits: int | None
     built_qubits: int | None
-    entangler: Entangler
+    entangler: str
     rotations: Rotations
     virtual_z: bool
     parallel: bool
@@ -68,7 +69,12 @@ class DeviceProfile(cirq.Device):
     @property
     def tunable(self) -> bool:
         """Whether the entangler's angle can be chosen."""
-        return self.entangler != "cz"
+        return entangler_named(self.entangler).tunable
+
+    @functools.cached_property
+    def gateset(self) -> cirq.Gateset:
+        """The native gates, measurement included."""
+        return native_gates.gateset(entangler_named(self.entangler), self.rotations)
 
     def graph(self, num_qubits: int) -> nx.Graph:
         """The coupling graph, with integer nodes, on which to place `num_qubits` qubits.
@@ -167,10 +173,10 @@ class DeviceProfile(cirq.Device):
             self.qubit(index)
         if isinstance(operation.gate, cirq.MeasurementGate):
             return
-        if not native_gates.is_native(operation.gate, self.entangler, self.rotations):
+        if operation.gate is None or operation.gate not in self.gateset:
             raise ValueError(
                 f"{operation} is not native to {self.name}, which runs "
-                f"{native_gates.describe(self.entangler, self.rotations)}. Use compile_for first."
+                f"{self.gateset.name}. Use compile_for first."
             )
         if len(indices) == 2:
             self.pair(*indices)

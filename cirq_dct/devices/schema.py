@@ -9,13 +9,13 @@ import networkx as nx
 import pydantic
 
 from cirq_dct.devices import tables
+from cirq_dct.devices.entanglers import entangler_named
 from cirq_dct.devices.figures import qubit_figures
 from cirq_dct.devices.topology import Topology, are_neighbours
 
 FORMAT_VERSION = 1
 MAX_QUBITS = 2048
 
-Entangler = Literal["zz", "ms", "cphase", "cz"]
 Rotations = Literal["any", "quarter_turns"]
 Entries = dict[str, tables.Entry]
 Qubits = tuple[int, ...]
@@ -35,7 +35,7 @@ class Header(tables.Table):
     edges: list[_Edge] = pydantic.Field([])
     max_qubits: int | None = pydantic.Field(None, ge=1, le=MAX_QUBITS)
     built_qubits: int | None = pydantic.Field(None, ge=0)
-    entangler: Entangler
+    entangler: str
     rotations: Rotations = "any"
     virtual_z: bool = True
     parallel: bool = True
@@ -48,6 +48,11 @@ class Header(tables.Table):
     @classmethod
     def _any_case(cls, choice: Any) -> Any:
         return choice.strip().lower() if isinstance(choice, str) else choice
+
+    @pydantic.field_validator("entangler")
+    @classmethod
+    def _known_entangler(cls, name: str) -> str:
+        return entangler_named(name).name
 
 
 @attrs.frozen

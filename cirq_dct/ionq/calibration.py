@@ -10,6 +10,7 @@ from cirq_dct.devices import DeviceProfile, bundled_profiles
 from cirq_dct.ionq import backends
 from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.errors import IonQError
+from cirq_dct.ionq.gates import wire_entangler
 
 _GATE = {"measure": "average_fidelity", "note": "Median, taken to be an average gate fidelity."}
 _SPAM = {"measure": "fidelity", "note": "Median of preparation and measurement together."}
@@ -82,7 +83,7 @@ def _field(parent: Any, key: str) -> Any:
 
 
 def _bundled_with_gates(name: str, entanglers: set[str]) -> DeviceProfile:
-    matches = [profile for profile in bundled_profiles() if profile.entangler in entanglers]
+    matches = [each for each in bundled_profiles() if wire_entangler(each) in entanglers]
     if len(entanglers) != 1 or not matches:
         raise IonQError(f"IonQ does not say whether {name} entangles with ZZ or with MS gates.")
     return matches[0]

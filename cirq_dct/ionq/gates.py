@@ -11,8 +11,17 @@ from collections.abc import Iterable, Iterator, Sequence
 import cirq
 import cirq_ionq
 
+from cirq_dct.devices import DeviceProfile
+from cirq_dct.devices.entanglers import entangler_named
+
 _TOLERANCE = 1e-9
 _DIGITS = 12
+
+
+def wire_entangler(profile: DeviceProfile) -> str | None:
+    """IonQ's name for the profile's entangler, if it has that gate."""
+    names: dict[type, str] = {cirq.ZZPowGate: "zz", cirq.XXPowGate: "ms"}
+    return names.get(entangler_named(profile.entangler).gate_type)
 
 
 def wire_circuit(

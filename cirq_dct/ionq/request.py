@@ -12,7 +12,7 @@ import numpy.typing as npt
 from cirq_dct.compiler import Compiled, compile_for_measurement
 from cirq_dct.devices import DeviceLike, DeviceProfile, load_profile
 from cirq_dct.ionq import backends, corrections
-from cirq_dct.ionq.gates import wire_circuit
+from cirq_dct.ionq.gates import wire_circuit, wire_entangler
 from cirq_dct.ionq.outcomes import Decoding
 from cirq_dct.ionq.records import FINGERPRINT_KEY, CircuitSummary
 from cirq_dct.signals import as_signal
@@ -180,7 +180,7 @@ def _mitigation(backend: str, shots: int, debias: bool) -> dict[str, Any]:
 def _check_native(profile: DeviceProfile, machine: str) -> None:
     fix = "or send abstract gates (--gates abstract)"
     has_ionq_pulses = profile.rotations == "quarter_turns" and profile.virtual_z
-    if profile.entangler not in ("zz", "ms") or not has_ionq_pulses:
+    if not wire_entangler(profile) or not has_ionq_pulses:
         raise ValueError(
             f"{profile.name} does not have IonQ's native gates (ZZ or MS, quarter-turn pulses, "
             f"virtual Z). Compile for a device that does, such as ionq-forte, {fix}."
@@ -188,7 +188,7 @@ def _check_native(profile: DeviceProfile, machine: str) -> None:
     taken = backends.native_entanglers(machine)
     if not taken:
         raise ValueError(f"{machine} has no partial-angle gates. Choose a newer machine, {fix}.")
-    if profile.entangler not in taken:
+    if wire_entangler(profile) not in taken:
         (entangler,) = taken
         raise ValueError(
             f"{machine} takes {entangler.upper()} gates, but {profile.name} has "

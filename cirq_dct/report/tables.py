@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cirq_dct.devices import DeviceLike, DeviceProfile, Figure, bundled_profiles, load_profile
+from cirq_dct.devices.entanglers import entangler_named
 from cirq_dct.report.units import (
     MISSING,
     error_text,
@@ -28,7 +29,6 @@ RANKING_COLUMNS = [
 
 _LOSS = "loss_"
 _COUPLINGS = {"all": "all pairs", "grid": "square grid"}
-_ENTANGLERS = {"zz": "ZZ(θ)", "ms": "MS(θ)", "cphase": "CZ(θ)", "cz": "CZ"}
 
 
 def computed_rows(table: pd.DataFrame) -> pd.DataFrame:
@@ -150,7 +150,7 @@ def _outline(profile: DeviceProfile) -> dict[str, str]:
     built = profile.built_qubits
     return {
         "coupling": _COUPLINGS.get(profile.topology, profile.topology),
-        "entangler": _ENTANGLERS[profile.entangler],
+        "entangler": entangler_named(profile.entangler).label,
         "gates": "parallel" if profile.parallel else "serial",
         "qubits": str(profile.max_qubits or "any"),
         "built": MISSING if built is None else str(built or "none"),

@@ -1,6 +1,7 @@
 """A transform as elementary gates, before any device is involved."""
 
 import cmath
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 
@@ -91,6 +92,25 @@ class Blueprint:
         return attrs.evolve(
             self, operations=(*self.operations, *swaps), output_qubits=self.input_qubits
         )
+
+
+def side_by_side(first: Blueprint, second: Blueprint, *, share_ancillas: bool) -> Blueprint:
+    """Return the separable transform: `first` on the high bits, `second` on the low ones."""
+    new = map(cirq.LineQubit, itertools.count(first.qubits[-1].x + 1))
+    freed = [qubit for qubit in first.qubits if qubit not in first.output_qubits]
+    spare = itertools.chain(freed if share_ancillas else [], new)
+    second = second.moved(
+        {qubit: next(new if qubit in second.input_qubits else spare) for qubit in second.qubits}
+    )
+    return attrs.evolve(
+        first,
+        operations=first.operations + second.operations,
+        input_qubits=first.input_qubits + second.input_qubits,
+        output_qubits=first.output_qubits + second.output_qubits,
+        omega=min(first.omega, second.omega),
+        global_phase=first.global_phase + second.global_phase,
+        decoders=first.decoders + second.decoders,
+    )
 
 
 def inverse_of(operations: Sequence[cirq.Operation]) -> tuple[cirq.Operation, ...]:

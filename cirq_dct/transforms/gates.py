@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import attrs
 import cirq
@@ -11,11 +11,17 @@ import scipy.linalg
 
 from cirq_dct.transforms import constructions
 from cirq_dct.transforms.blueprint import Blueprint
-from cirq_dct.transforms.kinds import MAX_ORDER, first_point, parse_kind, points_of, title_of
-from cirq_dct.transforms.recipe import Recipe
+from cirq_dct.transforms.constructions.base import Axis
+from cirq_dct.transforms.kinds import (
+    INVERSE_KINDS,
+    MAX_ORDER,
+    first_point,
+    parse_kind,
+    points_of,
+    title_of,
+)
+from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Recipe
 from cirq_dct.transforms.transform import Transform
-
-GateConstruction = Literal["lean", "paper"]
 
 
 @attrs.frozen(repr=False, slots=False)
@@ -35,7 +41,7 @@ class TransformGate(cirq.Gate):
 
     kind: str = attrs.field(converter=parse_kind)
     width: int = attrs.field(converter=operator.index)
-    construction: GateConstruction = "lean"
+    construction: str = DEFAULT_CONSTRUCTION
     inverted: bool = False
 
     def __attrs_post_init__(self) -> None:
@@ -45,8 +51,7 @@ class TransformGate(cirq.Gate):
                 f"{title_of(self.kind)} takes {1 + extra} to {MAX_ORDER + extra} qubits, "
                 f"not {self.width}."
             )
-        if self.construction not in ("lean", "paper"):
-            raise ValueError(f'construction must be "lean" or "paper", not {self.construction!r}.')
+        constructions.check_exact_phase(self.construction)
         if self.inverted and self.kind != "dct1":
             raise ValueError(f"Use cirq.inverse for the inverse of {title_of(self.kind)}.")
 
@@ -58,7 +63,7 @@ class TransformGate(cirq.Gate):
     def build(self, recipe: Recipe, symbol_order: int | None = None) -> Blueprint:
         """Return the gate's circuit by one of the compiler's recipes."""
         blueprint = constructions.build(
-            self.kind, self.order, recipe, symbol_order=symbol_order, whole=True
+            Axis(self.kind, self.order, symbol_order, whole=True), recipe
         )
         return blueprint.inverse() if self.inverted else blueprint
 
@@ -116,7 +121,7 @@ class TransformGate(cirq.Gate):
             return NotImplemented
         if self.kind == "dct1":
             return attrs.evolve(self, inverted=not self.inverted)
-        return attrs.evolve(self, kind=constructions.INVERSE_KINDS.get(self.kind, self.kind))
+        return attrs.evolve(self, kind=INVERSE_KINDS.get(self.kind, self.kind))
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> cirq.CircuitDiagramInfo:
         return cirq.CircuitDiagramInfo(
@@ -129,7 +134,9 @@ class TransformGate(cirq.Gate):
         return title_of(self.kind) + "**-1" * self.inverted
 
     def __repr__(self) -> str:
-        options = f", construction={self.construction!r}" * (self.construction != "lean")
+        options = f", construction={self.construction!r}" * (
+            self.construction != DEFAULT_CONSTRUCTION
+        )
         options += ", inverted=True" * self.inverted
         return f"cirq_dct.TransformGate({self.kind!r}, {self.width}{options})"
 
@@ -142,25 +149,25 @@ class TransformGate(cirq.Gate):
 
 
 def dct(
-    *qubits: cirq.Qid, type: int = 2, construction: GateConstruction = "lean"
+    *qubits: cirq.Qid, type: int = 2, construction: str = DEFAULT_CONSTRUCTION
 ) -> cirq.Operation:
     """Return the discrete cosine transform of these qubits; see `TransformGate`."""
     return _on(f"dct{type}", qubits, construction)
 
 
 def dst(
-    *qubits: cirq.Qid, type: int = 2, construction: GateConstruction = "lean"
+    *qubits: cirq.Qid, type: int = 2, construction: str = DEFAULT_CONSTRUCTION
 ) -> cirq.Operation:
     """Return the discrete sine transform of these qubits; see `TransformGate`."""
     return _on(f"dst{type}", qubits, construction)
 
 
-def dht(*qubits: cirq.Qid, construction: GateConstruction = "lean") -> cirq.Operation:
+def dht(*qubits: cirq.Qid, construction: str = DEFAULT_CONSTRUCTION) -> cirq.Operation:
     """Return the discrete Hartley transform of these qubits; see `TransformGate`."""
     return _on("dht", qubits, construction)
 
 
-def _on(kind: str, qubits: Sequence[cirq.Qid], construction: GateConstruction) -> cirq.Operation:
+def _on(kind: str, qubits: Sequence[cirq.Qid], construction: str) -> cirq.Operation:
     if not all(isinstance(qubit, cirq.Qid) for qubit in qubits):
         raise TypeError(f"Pass the qubits one by one, as in {kind[:3]}(*qubits), not {qubits!r}.")
     return TransformGate(kind, len(qubits), construction).on(*qubits)

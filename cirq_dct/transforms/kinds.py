@@ -4,6 +4,7 @@ import difflib
 import re
 
 KINDS = ("dct1", "dct2", "dct3", "dct4", "dst1", "dst2", "dst3", "dst4", "dht")
+INVERSE_KINDS = {"dct2": "dct3", "dct3": "dct2", "dst2": "dst3", "dst3": "dst2"}
 MAX_ORDER = 40
 
 _NUMERALS = {"iv": "4", "iii": "3", "ii": "2", "i": "1"}

@@ -23,6 +23,11 @@ class Tape:
         self.inputs = list(range(width))
         self._span = range(width)
 
+    @property
+    def symbolic(self) -> bool:
+        """Whether ω is a symbol, so that the circuit must be one function of it at any value."""
+        return not isinstance(self.omega, float)
+
     def add(self, gate: cirq.Gate, *qubits: int) -> None:
         self.operations.append(gate.on(*map(cirq.LineQubit, qubits)))
 
@@ -42,7 +47,7 @@ class Tape:
 
     def exponent(self, power: float) -> cirq.TParamVal:
         """Return the angle of ω**power in half turns."""
-        return self.omega * (power if isinstance(self.omega, float) else sympy.Rational(power))
+        return self.omega * (sympy.Rational(power) if self.symbolic else power)
 
     def rotate_globally(self, power: float) -> None:
         """Multiply the whole state by ω**power, at ω's true value."""

@@ -4,7 +4,7 @@ import functools
 import math
 import numbers
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -12,7 +12,8 @@ import numpy.typing as npt
 import scipy.fft
 
 from cirq_dct.transforms import constructions
-from cirq_dct.transforms.blueprint import Blueprint
+from cirq_dct.transforms.blueprint import Blueprint, side_by_side
+from cirq_dct.transforms.constructions.base import Axis
 from cirq_dct.transforms.decoding import Decoder
 from cirq_dct.transforms.kinds import (
     MAX_ORDER,
@@ -22,7 +23,7 @@ from cirq_dct.transforms.kinds import (
     register_size,
     title_of,
 )
-from cirq_dct.transforms.recipe import Construction, Recipe
+from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Design, Recipe, Scope
 
 MAX_MATRIX_POINTS = 2**13 + 1
 Points = int | tuple[int, int]
@@ -121,7 +122,7 @@ class Transform:
         return state if np.iscomplexobj(values) else state.real.copy()
 
     def blueprint(
-        self, construction: Construction = "lean", *, symbolic: bool = False, ancillas: int = 0
+        self, construction: str = DEFAULT_CONSTRUCTION, *, symbolic: bool = False, ancillas: int = 0
     ) -> Blueprint:
         """Return the transform as elementary gates, global phase included, for no device.
 
@@ -130,9 +131,9 @@ class Transform:
             symbolic: Write powers of ω in terms of `OMEGA`.
             ancillas: The most flag ancillas that the lean circuit may take to save gates.
         """
-        if construction not in ("lean", "paper"):
-            raise ValueError(f'construction must be "lean" or "paper", not {construction!r}.')
-        recipe = Recipe(construction, ancillas if construction == "lean" else 0)
+        constructions.check_exact_phase(construction)
+        takes_flags = constructions.named(construction).takes_flags
+        recipe = Recipe(construction, ancillas if takes_flags else 0)
         return self.build(recipe, symbolic=symbolic)
 
     def build(
@@ -144,19 +145,30 @@ class Transform:
         share_ancillas: bool = True,
     ) -> Blueprint:
         """Return the circuit that one of the compiler's recipes describes."""
-        first, *rest = (
-            constructions.build(
-                self.kind,
-                order,
-                recipe,
-                symbol_order=max(self.orders) if symbolic else None,
-                measured_only=measured_only,
-            )
-            for order in self.orders
+        parts = (constructions.build(axis, recipe) for axis in self._axes(symbolic, measured_only))
+        return functools.reduce(
+            functools.partial(side_by_side, share_ancillas=share_ancillas), parts
         )
-        if not rest:
-            return first
-        return constructions.side_by_side(first, rest[0], share_ancillas=share_ancillas)
+
+    def _num_qubits_(self) -> int:
+        return self.num_qubits
+
+    def _designs_(self, scope: Scope) -> Iterator[Design]:
+        build = functools.partial(
+            self.build, symbolic=scope.symbolic, measured_only=scope.measured_only
+        )
+        axes = self._axes(scope.symbolic, scope.measured_only)
+        for recipe in constructions.recipes_for(axes, scope):
+            # Stretches of a chain, each with its own ancillas, need no routing.
+            apart = recipe.wiring == "chain" and len(axes) > 1
+            blueprint = build(recipe, share_ancillas=not apart)
+            if apart and len(blueprint.qubits) - self.num_qubits > scope.ancillas:
+                blueprint = build(recipe)
+            yield constructions.design(recipe, blueprint)
+
+    def _axes(self, symbolic: bool, measured_only: bool) -> list[Axis]:
+        symbol_order = max(self.orders) if symbolic else None
+        return [Axis(self.kind, order, symbol_order, measured_only) for order in self.orders]
 
     def _checked(self, signal: npt.ArrayLike) -> np.ndarray:
         values = np.asarray(signal)

@@ -6,9 +6,10 @@ import pytest
 import scipy.linalg
 
 from cirq_dct import OMEGA, Transform
-from cirq_dct.transforms import KINDS, paper
+from cirq_dct.transforms import KINDS
 from cirq_dct.transforms.blocks import arithmetic
-from cirq_dct.transforms.constructions import applies
+from cirq_dct.transforms.constructions import named, paper
+from cirq_dct.transforms.constructions.base import Axis
 from cirq_dct.transforms.decoding import decode
 from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.tape import Tape
@@ -48,7 +49,7 @@ def test_derived_circuits_equal_scipy_with_their_global_phase(kind, name):
 def test_measured_circuits_sample_the_squared_coefficients(kind, construction):
     recipe = Recipe(construction, ancillas=2, parities=construction != "paper")
     for order in (1, 3, 4):
-        if applies(recipe, kind, order):
+        if named(construction).applies(Axis(kind, order), recipe):
             transform = Transform(kind, points_of(kind, order))
             blueprint = transform.build(recipe, measured_only=True)
             decoder = functools.partial(decode, blueprint.decoders)

@@ -5,7 +5,8 @@ import cirq
 import pytest
 
 from cirq_dct import Transform
-from cirq_dct.transforms import KINDS, fitted
+from cirq_dct.transforms import KINDS
+from cirq_dct.transforms.blocks import fitted_table
 from cirq_dct.transforms.decoding import decode
 from cirq_dct.transforms.recipe import Recipe
 from tests.reference import assert_samples_the_spectrum, distance_from_scipy, points_of
@@ -15,9 +16,9 @@ def label(entry):
     return f"{entry.name}-{len(entry.inputs)}-{entry.wiring}-{entry.tunable}"
 
 
-@pytest.mark.parametrize("entry", fitted.table(), ids=label)
+@pytest.mark.parametrize("entry", fitted_table.table(), ids=label)
 def test_each_entry_gives_scipys_answer_to_machine_precision(entry, monkeypatch):
-    monkeypatch.setattr(fitted, "table", lambda: (entry,))
+    monkeypatch.setattr(fitted_table, "table", lambda: (entry,))
     kind, width = "dct2" if "fold" in entry.name else entry.name.split()[0], len(entry.inputs)
     whole = entry.name in KINDS or bool(entry.indices)
     recipe = Recipe(
@@ -33,7 +34,7 @@ def test_each_entry_gives_scipys_answer_to_machine_precision(entry, monkeypatch)
         assert distance_from_scipy(transform, blueprint) < 1e-12
 
 
-@pytest.mark.parametrize("entry", fitted.table(), ids=label)
+@pytest.mark.parametrize("entry", fitted_table.table(), ids=label)
 def test_each_entry_keeps_to_its_wiring_and_entangler(entry):
     couplings = [gate for gate in entry.gates if len(gate) == 3]
     if entry.wiring == "chain":

@@ -3,7 +3,8 @@ import cirq
 import pytest
 
 from cirq_dct import OMEGA, Transform, verify
-from cirq_dct.transforms import KINDS, fitted
+from cirq_dct.transforms import KINDS
+from cirq_dct.transforms.blocks import fitted_table
 from cirq_dct.transforms.proofs.verification import distance, proves
 
 
@@ -19,9 +20,9 @@ def test_every_construction_is_proved_then_checked(kind):
 def test_a_spoilt_window_is_caught(monkeypatch):
     spoilt = tuple(
         attrs.evolve(entry, gates=entry.gates[1:]) if entry.name == "fold" else entry
-        for entry in fitted.table()
+        for entry in fitted_table.table()
     )
-    monkeypatch.setattr(fitted, "table", lambda: spoilt)
+    monkeypatch.setattr(fitted_table, "table", lambda: spoilt)
     failed = [check.construction for check in verify("dht", max_order=5) if not check.passed]
     assert failed == ["lean with windows"]
 

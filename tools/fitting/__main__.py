@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from cirq_dct._files import write_atomically
-from cirq_dct.transforms import fitted as table
+from cirq_dct.transforms.blocks import fitted_table as table
 from tools.fitting.finishing import finished
 from tools.fitting.problems import Problem, all_problems
 from tools.fitting.search import Solution, first_solution, fitted, walk

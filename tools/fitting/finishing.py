@@ -6,8 +6,8 @@ import attrs
 import cirq
 import numpy as np
 
+from cirq_dct.transforms.blocks.fitted_table import FittedCircuit
 from cirq_dct.transforms.decoding import IMPOSSIBLE
-from cirq_dct.transforms.fitted import FittedCircuit
 from tools.fitting.ansatz import FULL_ANGLE, Pin, outcomes, unitary
 from tools.fitting.edits import gathered
 from tools.fitting.problems import Problem, basis_order

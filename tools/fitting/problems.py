@@ -9,8 +9,8 @@ import numpy as np
 import scipy.linalg
 
 from cirq_dct.transforms import Transform
-from cirq_dct.transforms.blocks.negation import SYMMETRY_PHASES
-from cirq_dct.transforms.fitted import FittedCircuit
+from cirq_dct.transforms.blocks.fitted_table import FittedCircuit
+from cirq_dct.transforms.blocks.symmetry import SYMMETRY_PHASES
 from cirq_dct.transforms.kinds import KINDS, points_of
 from cirq_dct.transforms.recipe import Wiring
 from tools.fitting.ansatz import Goal, Pair

@@ -12,11 +12,12 @@ import numpy as np
 from cirq_dct.compiler import steps as ir
 from cirq_dct.compiler.passes import routing
 from cirq_dct.compiler.passes.merging import merge, without_swaps
-from cirq_dct.transforms import Blueprint, fitted
-from cirq_dct.transforms.blocks import negation
+from cirq_dct.transforms import Blueprint
+from cirq_dct.transforms.blocks import extension, fitted_table, folds, symmetry
 from cirq_dct.transforms.blocks.fourier import fourier
 from cirq_dct.transforms.blueprint import omega_exponent
 from cirq_dct.transforms.constructions import build
+from cirq_dct.transforms.constructions.base import Axis
 from cirq_dct.transforms.kinds import KINDS
 from cirq_dct.transforms.recipe import Recipe
 from cirq_dct.transforms.tape import Tape
@@ -62,17 +63,17 @@ def as_ansatz(steps: Sequence[ir.Step], num_qubits: int) -> Ansatz:
 def _blueprints(problem: Problem, fresh: bool) -> Iterator[Blueprint]:
     name, kind, size = problem.name, problem.kind, problem.num_qubits
     order = size - (kind == "dct1")
-    for entry in fitted.table():
+    for entry in fitted_table.table():
         if (entry.name, len(entry.inputs)) == (name, size) and not fresh:
             tape = Tape(size, size, Recipe(), 0.0)
             yield tape.finish(entry.write(tape, tape.inputs))
     for parities, wiring in itertools.product((False, True), {"any", problem.wiring}):
         recipe = Recipe(wiring=wiring, parities=parities, windows=True, tunable=problem.tunable)
         if name in KINDS or problem.measured:
-            yield build(kind, order, recipe, measured_only=problem.measured)
+            yield build(Axis(kind, order, measured_only=problem.measured), recipe)
     if problem.measured:
         recipe = Recipe("fitted", wiring=problem.wiring, tunable=problem.tunable)
-        yield build(kind, order, recipe)
+        yield build(Axis(kind, order), recipe)
     elif name not in KINDS:
         yield _derived_window(name, size, problem.tunable)
 
@@ -82,15 +83,15 @@ def _derived_window(name: str, size: int, tunable: bool) -> Blueprint:
     tape = Tape(size, size, recipe, omega_exponent(size))
     kind, bits = name.split()[0], tape.inputs
     if name.endswith("fold"):
-        return tape.finish(negation.fold(tape, bits[:3], bits[3:]))
+        return tape.finish(folds.fold(tape, bits[:3], bits[3:]))
     if name == "dct2 tail":
         tape.add(cirq.H, bits[1])
         tape.ramp(fourier(tape, bits[:0:-1], -1), -2)
-    if kind in negation.SYMMETRY_PHASES:
-        return tape.finish(negation.phase_by_symmetry(tape, bits, kind))
+    if kind in symmetry.SYMMETRY_PHASES:
+        return tape.finish(symmetry.phase_by_symmetry(tape, bits, kind))
     # A signed core starts from the plain one in the table.
     lone = kind if "signed" in name else None
-    negation.symmetrize_core(tape, bits[:-1], bits[-1], lone, signed=bool(lone))
+    extension.extend_core(tape, bits[:-1], bits[-1], lone, signed=bool(lone))
     return tape.finish(bits)
 
 

@@ -10,12 +10,11 @@ from typing import Any
 
 import cirq
 
-_DEFINITIONS = {
-    # Qiskit's OpenQASM 3 reader binds a gate's parameters in alphabetical order.
-    "pulse": "gate pulse(amount, axis) a { rz(-axis) a; rx(amount) a; rz(axis) a; }",
-    "zz": "gate zz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }",
-    "xx": "gate xx(theta) a, b { cx a, b; rx(theta) a; cx a, b; }",
-}
+from cirq_dct.devices import entanglers
+
+# Qiskit's OpenQASM 3 reader binds a gate's parameters in alphabetical order.
+_PULSE = "gate pulse(amount, axis) a { rz(-axis) a; rx(amount) a; rz(axis) a; }"
+_ROTATIONS = {cirq.XPowGate: "rx", cirq.YPowGate: "ry", cirq.ZPowGate: "rz"}
 
 
 def write(
@@ -25,15 +24,18 @@ def write(
     if str(version) not in ("2", "2.0", "3", "3.0"):
         raise ValueError(f"The OpenQASM version must be 2 or 3, not {version!r}.")
     modern = str(version).startswith("3")
-    gates = [_statement(op, modern) for op in operations if not cirq.is_measurement(op)]
-    names = {statement.partition("(")[0] for statement in gates}
+    gates = [op for op in operations if not cirq.is_measurement(op)]
+    calls = [_call(op, 3 if modern else 2) for op in gates]
     lines = [
         "OPENQASM 3.0;" if modern else "OPENQASM 2.0;",
         f'include "{"stdgates" if modern else "qelib1"}.inc";',
         *(_comment(f"{name}: ", value) for name, value in header.items()),
-        *(definition for name, definition in _DEFINITIONS.items() if name in names),
+        *sorted({definition for _, definition in calls if definition}),
         f"qubit[{num_qubits}] q;" if modern else f"qreg q[{num_qubits}];",
-        *gates,
+        *(
+            f"{call} {', '.join(map(_qubit, op.qubits))};"
+            for op, (call, _) in zip(gates, calls, strict=True)
+        ),
     ]
     for index, op in enumerate(filter(cirq.is_measurement, operations)):
         lines += _measurement(op, f"m{index}", modern)
@@ -45,24 +47,18 @@ def _comment(label: str, value: Any) -> str:
     return f"// {label}{json.dumps(value)}"
 
 
-def _statement(op: cirq.Operation, modern: bool) -> str:
+def _call(op: cirq.Operation, version: int) -> tuple[str, str]:
+    """Return the gate's call without its qubits, and the definition that it needs, if any."""
     gate = op.gate
     if isinstance(gate, cirq.PhasedXPowGate):
-        call = f"pulse({_radians(gate.exponent)}, {_radians(gate.phase_exponent)})"
-    elif gate == cirq.CZ:
-        call = "cz"
-    else:
-        names = {
-            cirq.XPowGate: "rx",
-            cirq.YPowGate: "ry",
-            cirq.ZPowGate: "rz",
-            cirq.ZZPowGate: "zz",
-            cirq.XXPowGate: "xx",
-            cirq.CZPowGate: "cp" if modern else "cu1",
-        }
-        name = next(name for family, name in names.items() if isinstance(gate, family))
-        call = f"{name}({_radians(gate.exponent)})"  # type: ignore[union-attr]
-    return f"{call} {', '.join(map(_qubit, op.qubits))};"
+        return f"pulse({_radians(gate.exponent)}, {_radians(gate.phase_exponent)})", _PULSE
+    for family, name in _ROTATIONS.items():
+        if isinstance(gate, family):
+            return f"{name}({_radians(gate.exponent)})", ""
+    for entangler in entanglers.ENTANGLERS:
+        if isinstance(gate, entangler.gate_type):
+            return entangler.qasm(gate, _radians(gate.exponent), version), entangler.qasm_definition
+    raise ValueError(f"{op} is no device's native gate. Compile the circuit again to export it.")
 
 
 def _measurement(op: cirq.Operation, register: str, modern: bool) -> Iterator[str]:

@@ -39,7 +39,7 @@ def without_swaps(
         step = steps[index]
         if step.kind is Kind.SWAP and not (closing_only and busy.intersection(step.qubits)):
             dropped.add(index)
-        elif len(step.qubits) == 2:
+        elif len(step.qubits) > 1:
             busy.update(step.qubits)
     if not dropped:
         return list(steps), list(outputs)
@@ -61,6 +61,12 @@ def _runs(steps: Sequence[Step]) -> Iterator[list[Step]]:
     open_run: dict[int, list[Step]] = {}
     waiting: dict[int, list[Step]] = {}
     for step in steps:
+        if step.kind is Kind.FIXED:
+            for qubit in step.qubits:
+                runs.append(waiting.pop(qubit, []))
+                open_run.pop(qubit, None)
+            runs.append([step])
+            continue
         if len(step.qubits) == 1:
             waiting.setdefault(step.qubits[0], []).append(step)
             continue
@@ -75,7 +81,7 @@ def _runs(steps: Sequence[Step]) -> Iterator[list[Step]]:
 
 
 def _shortest(run: list[Step], tunable: bool) -> list[Step]:
-    if len(run[0].qubits) == 1:
+    if len(run[0].qubits) == 1 or run[0].kind is Kind.FIXED:
         return run
     couplings = sum(step.kind is Kind.COUPLING for step in run)
     plain = _fuse_swaps(run)

@@ -67,13 +67,13 @@ class Router:
 
     def search(self, problem: Problem, starts: Sequence[Layout], width: int) -> Route:
         """Return the cheapest route found from any of the starting layouts."""
-        gates = [step for step in problem.steps if step.kind is Kind.COUPLING]
+        gates = [step for step in problem.steps if len(step.qubits) > 1]
         pairs = [gate.qubits for gate in gates]
         is_clean = _cleanliness(problem, pairs)
         # A history is (earlier history, move), ending in the starting layout.
         beam: list[tuple[float, Layout, tuple]] = [(0.0, start, (start,)) for start in starts]
         for index, gate in enumerate(gates):
-            trailing_cost = 2 if self.tunable and not gate.is_full else 1
+            trailing_cost = self._trailing_cost(gate)
             reached: dict[object, tuple[float, Layout, tuple]] = {}
             for spent, layout, history in beam:
                 for cost, moved, move in self._moves(layout, pairs, index, trailing_cost, is_clean):
@@ -82,7 +82,8 @@ class Router:
                         reached[key] = (spent + cost, moved, (history, move))
             beam = list(reached.values())
             if len(beam) > width:
-                ahead = list(zip(_LOOKAHEAD, pairs[index + 1 :], strict=False))
+                coming = (pair[:2] for pair in pairs[index + 1 : index + 1 + len(_LOOKAHEAD)])
+                ahead = list(zip(_LOOKAHEAD, coming, strict=False))
                 beam = sorted(beam, key=lambda s: s[0] + self._outlook(s[1], ahead))[:width]
         cost, end, history = min(beam, key=lambda state: state[0])
         moves = []
@@ -90,6 +91,12 @@ class Router:
             history, move = history
             moves.append(move)
         return Route(cost, history[0], end, tuple(reversed(moves)))
+
+    def _trailing_cost(self, gate: Step) -> int:
+        """Return the gates that a swap adds straight after this one, on the same pair."""
+        if gate.kind is Kind.FIXED:
+            return 3
+        return 2 if self.tunable and not gate.is_full else 1
 
     def _moves(
         self,
@@ -99,6 +106,9 @@ class Router:
         trailing_cost: int,
         is_clean: Callable[[int | None, int], bool],
     ) -> Iterator[tuple[float, Layout, tuple[Sequence[Edge], bool]]]:
+        if len(pairs[index]) > 2:  # A fixed operation that no layout could make native.
+            yield 0.0, layout, ((), False)
+            return
         a, b = pairs[index]
         for swaps in self._approaches(layout[a], layout[b]):
             cost, places = 0.0, list(layout)
@@ -134,7 +144,7 @@ class Router:
 
 def follow(problem: Problem, route: Route) -> list[Step]:
     """Return the problem's steps on device qubits, with the route's swaps."""
-    pairs = [step.qubits for step in problem.steps if step.kind is Kind.COUPLING]
+    pairs = [step.qubits for step in problem.steps if len(step.qubits) > 1]
     is_clean = _cleanliness(problem, pairs)
     # One-qubit steps wait for their qubit's next coupling, and follow its last at once,
     # so that a qubit counted as clean really is.
@@ -149,7 +159,7 @@ def follow(problem: Problem, route: Route) -> list[Step]:
                 stretches[qubit].append([])
 
     places, routed = list(route.start), []
-    gates = (step for step in problem.steps if step.kind is Kind.COUPLING)
+    gates = (step for step in problem.steps if len(step.qubits) > 1)
     for index, (gate, (swaps, trailing)) in enumerate(zip(gates, route.moves, strict=True)):
         for edge in swaps:
             occupants = _exchange(places, edge)
@@ -161,13 +171,13 @@ def follow(problem: Problem, route: Route) -> list[Step]:
             elif full:
                 source, empty = edge if full[0] == edge[0] else edge[::-1]
                 routed += [*ir.cnot(source, empty), *ir.cnot(empty, source)]
-        a, b = gate.qubits
-        block = [*stretches[a].popleft(), *stretches[b].popleft(), gate]
-        for qubit in (a, b):
+        block = [*(step for qubit in gate.qubits for step in stretches[qubit].popleft()), gate]
+        for qubit in gate.qubits:
             if len(stretches[qubit]) == 1:
                 block += stretches[qubit].popleft()
         routed += ir.relabelled(block, places)
         if trailing:
+            a, b = gate.qubits
             routed.append(Step(Kind.SWAP, (places[a], places[b])))
             places[a], places[b] = places[b], places[a]
     untouched = (step for rest in stretches.values() for stretch in rest for step in stretch)

@@ -10,8 +10,9 @@ import cirq
 import numpy as np
 import sympy
 
+from cirq_dct.transforms import constructions
 from cirq_dct.transforms.blueprint import OMEGA, Blueprint
-from cirq_dct.transforms.constructions import applies
+from cirq_dct.transforms.constructions.base import CORE_SIZES, Axis, Construction
 from cirq_dct.transforms.kinds import KINDS, parse_kind, points_of
 from cirq_dct.transforms.proofs.cyclotomic import Cyclotomic, ExactState
 from cirq_dct.transforms.recipe import Recipe, Wiring
@@ -21,18 +22,8 @@ EXACT_UP_TO_ORDER = 3
 MAX_NUMERIC_ORDER = 10
 TOLERANCE = 1e-10
 
-_DERIVED = {
-    "paper": Recipe("paper"),
-    "lean": Recipe(),
-    "lean with flags": Recipe(ancillas=MAX_NUMERIC_ORDER),
-    "lean parity network": Recipe(parities=True),
-}
 # Windows are the same at every size, and from this order on a circuit holds them all.
 _WINDOW_ORDER = 5
-_VARIANTS = [
-    Recipe("lean", MAX_NUMERIC_ORDER, core, wiring, wiring == "chain", True, tunable)
-    for core, wiring, tunable in itertools.product((3, 4), get_args(Wiring), (True, False))
-]
 
 
 @attrs.frozen
@@ -62,24 +53,46 @@ def verify(kinds: Iterable[str] | None = None, max_order: int = 6) -> list[Check
 
 def _checks(kind: str, order: int) -> Iterator[Check]:
     transform = Transform(kind, points_of(kind, order))
-    exact = order <= EXACT_UP_TO_ORDER
+    coherent = [each for each in constructions.CONSTRUCTIONS if not each.needs_measurement]
+    # The plainest construction comes first.
+    for construction in sorted(coherent, key=lambda each: each.takes_flags):
+        if construction.exact_phase:
+            yield from _derived_checks(transform, construction)
+        elif recipes := _device_recipes(construction, Axis(kind, order)):
+            yield _numeric_check(transform, construction.name, recipes)
+    for construction in coherent:
+        if construction.exact_phase and construction.takes_flags and order == _WINDOW_ORDER:
+            recipes = _device_recipes(construction, Axis(kind, order))
+            yield _numeric_check(transform, f"{construction.name} with windows", recipes)
+
+
+def _derived_checks(transform: Transform, construction: Construction) -> Iterator[Check]:
+    name, exact = construction.name, transform.orders[0] <= EXACT_UP_TO_ORDER
+    variants = {name: Recipe(name)}
+    if construction.takes_flags:
+        variants[f"{name} with flags"] = Recipe(name, ancillas=MAX_NUMERIC_ORDER)
+        variants[f"{name} parity network"] = Recipe(name, parities=True)
     seen = set()
-    for name, recipe in _DERIVED.items():
+    for label, recipe in variants.items():
         blueprint = transform.build(recipe, symbolic=exact)
-        if blueprint in seen and name not in ("paper", "lean"):
+        if blueprint in seen:
             continue
         seen.add(blueprint)
         if exact:
             proved = proves(transform, blueprint)
             error = 0.0 if proved else distance(transform, blueprint)
-            yield Check(kind, transform.size, name, "exact", proved, error)
+            yield Check(transform.kind, transform.size, label, "exact", proved, error)
         else:
-            yield _numeric_check(transform, name, [recipe])
-    fitted = [attrs.evolve(recipe, construction="fitted") for recipe in _VARIANTS]
-    if fitted := [recipe for recipe in fitted if applies(recipe, kind, order)]:
-        yield _numeric_check(transform, "fitted", fitted)
-    if order == _WINDOW_ORDER:
-        yield _numeric_check(transform, "lean with windows", _VARIANTS)
+            yield _numeric_check(transform, label, [recipe])
+
+
+def _device_recipes(construction: Construction, axis: Axis) -> list[Recipe]:
+    """Return recipes that between them use every fitted part."""
+    recipes = (
+        Recipe(construction.name, MAX_NUMERIC_ORDER, core, wiring, wiring == "chain", True, tunable)
+        for core, wiring, tunable in itertools.product(CORE_SIZES, get_args(Wiring), (True, False))
+    )
+    return [recipe for recipe in recipes if construction.applies(axis, recipe)]
 
 
 def _numeric_check(transform: Transform, name: str, recipes: Iterable[Recipe]) -> Check:
