@@ -130,3 +130,19 @@ def test_heralding_and_loss_lower_the_success_probability():
         (2 / 27) ** 2 * 0.717**7, rel=1e-3
     )
     assert load_profile("donor-spin-chain").success_probability(operations, Q[:3]) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "native", "foreign"),
+    [
+        ("ionq-forte", [cirq.ZZ**0.3, cirq.Y**-0.5], [cirq.ZZ**-0.3, cirq.X**0.3, cirq.CZ]),
+        ("ionq-aria", [cirq.XX**0.5, cirq.Z**0.1], [cirq.XX**0.7, cirq.ZZ**0.5]),
+        ("quantum-dot-chain", [cirq.CZ**-0.3], [cirq.CNOT, cirq.H]),
+        ("linear-optics", [cirq.CZ, cirq.X**0.3], [cirq.CZ**0.5]),
+    ],
+)
+def test_the_native_gates_are_a_cirq_gateset(name, native, foreign):
+    gateset = load_profile(name).gateset
+    assert isinstance(gateset, cirq.Gateset)
+    assert all(gate in gateset for gate in [*native, cirq.MeasurementGate(2, "m")])
+    assert not any(gate in gateset for gate in foreign)
