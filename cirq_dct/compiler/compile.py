@@ -120,7 +120,9 @@ def _compile_design(
     steps = ir.from_operations(blueprint.operations, index_of, blueprint.omega)
     registers = ([q.x for q in blueprint.input_qubits], [q.x for q in blueprint.output_qubits])
     for kept in _approximations(steps, mapper, len(index_of), options):
-        placed = mapper.map(Placed(kept.steps, *registers), ancillas_end_clean=not kept.error_bound)
+        # A dropped coupling or a wrong ω may leave an ancilla dirty.
+        exact = not (kept.error_bound or options.symbolic)
+        placed = mapper.map(Placed(kept.steps, *registers), ancillas_end_clean=exact)
         qubits = mapper.in_use(placed)
         outputs = tuple(map(cirq.LineQubit, placed.outputs))
         compiled = Compiled(

@@ -63,12 +63,12 @@ class _DevicePass:
         def stays(op: cirq.Operation) -> bool:
             return cirq.is_measurement(op) or _is_closed(op, context)
 
-        circuit = _inside_subcircuits(
+        operations = _inside_subcircuits(
             circuit, context, lambda inner: self._rewritten(inner, context, rewrite)
         )
         stretches = (
             list(group) if fixed else list(rewrite(self._steps(group, index_of)))
-            for fixed, group in itertools.groupby(circuit.all_operations(), stays)
+            for fixed, group in itertools.groupby(operations, stays)
         )
         return cirq.Circuit(stretches, tags=circuit.tags)
 
@@ -154,8 +154,10 @@ class ScheduleMoments(_DevicePass):
     """Packs native gates into moments that the device accepts, and checks them."""
 
     def __call__(self, circuit: cirq.AbstractCircuit, *, context: Context = None) -> cirq.Circuit:
-        circuit = _inside_subcircuits(circuit, context, lambda inner: self(inner, context=context))
-        packed = into_moments(circuit.all_operations(), self.profile)
+        operations = _inside_subcircuits(
+            circuit, context, lambda inner: self(inner, context=context)
+        )
+        packed = into_moments(operations, self.profile)
         for moment in packed:
             self.profile.validate_moment(
                 cirq.Moment(op for op in moment if not _is_closed(op, context))
@@ -192,13 +194,13 @@ def _inside_subcircuits(
     circuit: cirq.AbstractCircuit,
     context: Context,
     rewrite: Callable[[cirq.AbstractCircuit], cirq.Circuit],
-) -> cirq.AbstractCircuit:
-    """Rewrite the body of each subcircuit that the context lets a pass enter.
+) -> Iterator[cirq.Operation]:
+    """Return the operations, with the body rewritten in each subcircuit that may be entered.
 
     Cirq's `add_deep_support` would hand over the body without its qubit map and parameters.
     """
 
-    def entered(op: cirq.Operation, _: int) -> cirq.Operation:
+    def entered(op: cirq.Operation) -> cirq.Operation:
         if not _is_entered(op, context):
             return op
         call = cast(cirq.CircuitOperation, op.untagged)
@@ -207,6 +209,4 @@ def _inside_subcircuits(
         call = call.replace(circuit=rewrite(body).freeze(), qubit_map={}, param_resolver={})
         return call.with_tags(*op.tags)
 
-    if not any(_is_entered(op, context) for op in circuit.all_operations()):
-        return circuit
-    return cirq.map_operations(circuit, entered)
+    return map(entered, circuit.all_operations())
