@@ -20,7 +20,7 @@ from benchmarks.peers_sources import paper_sources
 from benchmarks.tables import markdown
 from cirq_dct.devices import load_profile
 from cirq_dct.transforms import Transform, parse_kind
-from tests.reference import points_of
+from references.transforms import points_of
 
 KINDS = ("dct2", "dct4", "dct1")
 SIZES = (4, 8, 16, 64)

@@ -9,13 +9,12 @@ import cirq
 
 from benchmarks import peers_trials
 from benchmarks.peers_trials import Failure
-from cirq_dct.compiler import Compiled, compile_for
-from cirq_dct.compiler import ranking
+from cirq_dct.compiler import Compiled, compile_for, ranking
 from cirq_dct.compiler.passes.lowering import lower
 from cirq_dct.compiler.passes.scheduling import into_moments
 from cirq_dct.simulation import process_fidelity
-from tests.reference import distance_from_scipy
-from tests.tensor_network import distance_from_cosines, fused_gates
+from references.tensor_network import distance_from_cosines, fused_gates
+from references.transforms import distance_from_scipy
 
 OURS = "ours"
 EXACT = 1e-7

@@ -19,8 +19,8 @@ from benchmarks.tables import markdown
 from cirq_dct.compiler import compile_for
 from cirq_dct.devices import bundled_profiles, load_profile
 from cirq_dct.transforms import Transform, parse_kind
-from tests import tensor_network
-from tests.reference import points_of
+from references import tensor_network
+from references.transforms import points_of
 
 KINDS = ("dct2", "dct4", "dct1")
 ORDERS = (8, 16, 32)

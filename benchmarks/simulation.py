@@ -18,7 +18,6 @@ import tracemalloc
 import cirq
 import numpy as np
 
-from benchmarks.simulation_aer import aer_circuit, output_density_matrix, run_aer
 from benchmarks.tables import markdown
 from cirq_dct.compiler import compile_for
 from cirq_dct.simulation import noisy_circuit, simulate
@@ -27,6 +26,7 @@ from cirq_dct.simulation.experiment import Experiment
 from cirq_dct.simulation.fidelity import fidelity_of
 from cirq_dct.simulation.timeline import DeviceNoise
 from cirq_dct.transforms import Transform
+from references.aer import aer_circuit, output_density_matrix, run_aer
 
 try:
     import qsimcirq

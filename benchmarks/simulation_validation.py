@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import simulation_checks as checks
 from benchmarks.tables import markdown
 from cirq_dct._files import write_atomically
 from cirq_dct.compiler import compile_for
 from cirq_dct.devices import bundled_profiles, load_profile
 from cirq_dct.simulation import process_fidelity, simulate
 from cirq_dct.transforms import Transform
+from references import noise_experiments as checks
 
 PAGE = Path(__file__).parent.parent / "docs" / "noise.md"
 

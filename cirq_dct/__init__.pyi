@@ -30,3 +30,5 @@ from .transforms import dht as dht
 from .transforms import dst as dst
 from .transforms import json_resolver as json_resolver
 from .transforms import verify as verify
+
+__version__: str

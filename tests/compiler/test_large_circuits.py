@@ -12,9 +12,9 @@ import pytest
 
 from cirq_dct.compiler import compile_for
 from cirq_dct.transforms import KINDS, Transform
-from tests import tensor_network
-from tests.reference import points_of, scipy_transform
-from tests.tensor_network import TOLERANCE, distance_from_cosines
+from references import tensor_network
+from references.tensor_network import TOLERANCE, distance_from_cosines
+from references.transforms import points_of, scipy_transform
 
 
 @functools.cache

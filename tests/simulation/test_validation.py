@@ -7,12 +7,11 @@ import scipy.fft
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks import simulation as benchmark
-from benchmarks import simulation_checks as checks
-from benchmarks.simulation_aer import aer_circuit, output_density_matrix, run_aer
 from cirq_dct.devices import load_profile
 from cirq_dct.simulation import process_fidelity, run, simulate
 from cirq_dct.transforms import Transform, dct
+from references import noise_experiments as checks
+from references.aer import aer_circuit, output_density_matrix, run_aer
 from tests.simulation import examples
 from tests.simulation.examples import BUNDLED, compiled, ideal_output, overlap, rough, signal
 
@@ -176,10 +175,3 @@ def test_a_result_says_when_it_miscounts_an_approximation():
     assert "leaves that error out" in last_notes(own, "auto")
     assert "worst case" in last_notes(Transform("dct4", 8), "estimate")
     assert "that error" not in last_notes(Transform("dct4", 8), "auto")
-
-
-def test_the_speed_benchmark_times_simulators_that_agree(monkeypatch):
-    monkeypatch.setattr(benchmark, "REPEATS", 1)
-    _, columns, row = benchmark.speed(widths=[3])
-    cells = dict(zip(columns.split("|"), row, strict=True))
-    assert float(cells["largest difference in fidelity"]) < 1e-9

@@ -15,7 +15,7 @@ import cirq
 import numpy as np
 import scipy.linalg
 
-from tests.reference import points_of
+from references.transforms import points_of
 
 TOLERANCE = 1e-10
 """Above the rounding error of thousands of gates, and below the least angle at 2**32 points."""

@@ -1,4 +1,4 @@
-"""Experiments that check the noise model. The tests and simulation_validation.py run them."""
+"""Experiments that check the noise model, for the tests and the validation tables."""
 
 import math
 
