@@ -2,21 +2,28 @@
 PYTHON ?= python3
 DEMO := .venv-demo
 TEST := .venv-test
+LOWEST := .venv-lowest
+PYTEST_FLAGS ?= -n auto --maxprocesses 4
 
-.PHONY: demo test check clean
+.PHONY: demo test test-lowest check docs clean
 
 demo: $(DEMO)/ready
 	$(DEMO)/bin/cirq-dct compare dct2 --points 8
 
 test: $(TEST)/ready
-	$(TEST)/bin/python ci/fetch_ionq_spec.py
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(TEST)/bin/python -m pytest -n auto --maxprocesses 4
+test-lowest: $(LOWEST)/ready
+test test-lowest:
+	$(<D)/bin/python ci/fetch_ionq_spec.py
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(<D)/bin/python -m pytest $(PYTEST_FLAGS)
 
 check: $(TEST)/ready
 	PATH="$(CURDIR)/$(TEST)/bin:$$PATH" bash ci/checks.sh
 
+docs: $(TEST)/ready
+	$(TEST)/bin/python -m mkdocs build
+
 clean:
-	rm -rf $(DEMO) $(TEST)
+	rm -rf $(DEMO) $(TEST) $(LOWEST) build/site
 
 $(DEMO)/ready: pyproject.toml
 	$(PYTHON) -m venv $(DEMO)
@@ -26,4 +33,12 @@ $(DEMO)/ready: pyproject.toml
 $(TEST)/ready: pyproject.toml
 	$(PYTHON) -m venv $(TEST)
 	$(TEST)/bin/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@
+
+# pip cannot choose lowest versions. Starting afresh keeps newer ones from staying installed.
+$(LOWEST)/ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--compile-bytecode --editable . --requirements pyproject.toml --extra test
 	touch $@
