@@ -1,4 +1,4 @@
-"""Our circuits beside those of Qiskit, pytket and stock Cirq, as Markdown.
+"""Our circuits beside those of Qiskit, pytket and stock Cirq, as Markdown and CSV.
 
 Run `python -m benchmarks.peers` (needs the benchmarks extra). Everything gets one thread.
 Larger rows, such as `--sizes 256`, take up to a minute each.
@@ -15,6 +15,7 @@ import statistics
 import sys
 
 from benchmarks import peers_contest as contest
+from benchmarks import results
 from benchmarks.peers_compilers import PEERS
 from benchmarks.peers_sources import paper_sources
 from benchmarks.tables import markdown
@@ -26,28 +27,26 @@ KINDS = ("dct2", "dct4", "dct1")
 SIZES = (4, 8, 16, 64)
 DEVICES = ("ionq-forte", "linear-optics", "quantum-dot-chain", "cavity-qed")
 COLUMNS = ("two-qubit gates", "one-qubit gates", "depth", "compile time, s", "process fidelity")
+KEY = ("device", "kind", "points", "compiler")
 LEGEND = f"""\
-A peer's counts and CPU time are those of its shortest right circuit alone. Ours is the default of
-`compile_for`, and its time covers every candidate. A peer's fidelity is that of its shortest
-circuit or of its one with the fewest expected errors, whichever is higher. Fidelities are for a
-shot that succeeds; digits in brackets are a standard error, and ~ marks an analytic estimate.
-≈ marks a circuit that is approximate, by {contest.EXACT:.0e} to {contest.CLOSE_ENOUGH:.0e} in the \
-output state.
-Peers start from the paper's circuit (as we build it, and with spare ancillas) and from the dense
-matrix, in its best two bit orders up to three qubits and in two fixed ones beyond. Without
-`--thorough`, pytket and Cirq skip the sources that Qiskit finds far longer than another. We leave
-a peer's entanglers as they are, and write its one-qubit gates as our pulses."""
+Two-qubit gates of each compiler's shortest right circuit. Qiskit, pytket and Cirq start from the
+paper's circuit and the dense matrix, so they differ from us in the algorithm. Qiskit on our
+blueprints differs only in the compiler. ≈ marks a circuit that is approximate, by
+{contest.EXACT:.0e} to {contest.CLOSE_ENOUGH:.0e} in the output state. `--csv` saves depths, times \
+and fidelities too.
+docs/benchmarks.md has the method."""
 
 
 def main(arguments=None):
     options, transforms, profiles = _parse(arguments)
     peers = [PEERS[name] for name in options.peers]
     _warm_up(peers)
-    versions = [f"{peer.name} {importlib.metadata.version(peer.package)}" for peer in peers]
-    print(f"Each cell is {' / '.join([contest.OURS, *versions])}.\n{LEGEND}")
-    results = {}
+    packages = {contest.OURS: "cirq-dct"} | {peer.name: peer.package for peer in peers}
+    versions = {name: importlib.metadata.version(package) for name, package in packages.items()}
+    print(LEGEND)
+    contests = {}
     for profile in profiles:
-        summary, details = [("transform", *COLUMNS)], []
+        summary, details = [("transform", *versions)], []
         for transform in transforms:
             if sys.stderr.isatty():
                 print(f"{transform} on {profile.name}", file=sys.stderr)
@@ -56,22 +55,28 @@ def main(arguments=None):
                 for p in peers
             ]
             standings = [contest.standing(attempts) for attempts in entrants]
-            results[f"{transform} on {profile.name}"] = standings
-            summary.append((transform, *_summary_cells(standings)))
+            contests[f"{transform} on {profile.name}"] = standings
+            summary.append((transform, *(_count(standing.shortest) for standing in standings)))
+            records = [_record(standing, versions) for standing in standings if standing.shortest]
+            if options.csv and records:
+                results.save(options.csv, records, KEY)
             if options.details:
                 details += [(transform, *_details(a)) for attempts in entrants for a in attempts]
         print(f"\n### {profile.name}\n\n{markdown(summary)}", end="", flush=True)
         if details:
             header = ("transform", "compiler", "from", "qubits", *COLUMNS, "check")
             print(f"\n{markdown([header, *details])}", end="", flush=True)
-    print("", *verdict(results), sep="\n")
-    return int(any(ours.rejected or not ours.shortest.is_exact for ours, *_ in results.values()))
+    for title, blueprints in (("From published circuits", False), ("From our blueprints", True)):
+        if rivals := [i for i, p in enumerate(peers, 1) if p.takes_our_blueprints == blueprints]:
+            among = {row: [each[i] for i in (0, *rivals)] for row, each in contests.items()}
+            print(f"\n### {title}\n", *verdict(among), sep="\n")
+    return int(any(ours.rejected or not ours.shortest.is_exact for ours, *_ in contests.values()))
 
 
-def verdict(results):
+def verdict(contests):
     """Yield lines on the whole run: the mean gain, ties, losses, and what did not count."""
     ratios, ties, longer, noisier, faults = [], [], [], [], []
-    for row, (ours, *others) in results.items():
+    for row, (ours, *others) in contests.items():
         for attempt in (a for standing in (ours, *others) for a in standing.rejected):
             faults.append(f"{row}, {attempt.compiler} ({attempt.method}): {attempt.fault}")
         others = [standing for standing in others if standing.shortest]
@@ -102,14 +107,28 @@ def _clearly_above(theirs, ours):
     return theirs.process_fidelity > ours.process_fidelity + max(2 * error, 1e-6)
 
 
-def _summary_cells(standings):
-    cells = [
-        _cells(standing.shortest, standing.most_faithful)
-        if standing.shortest
-        else "–" * len(COLUMNS)
-        for standing in standings
-    ]
-    return [" / ".join(map(str, column)) for column in zip(*cells, strict=True)]
+def _record(standing, versions):
+    """Return a row of the CSV file. An analytic estimate of the fidelity has no standard error."""
+    attempt, result = standing.shortest, standing.most_faithful.fidelity
+    compiled, estimated = attempt.compiled, result.standard_error is None
+    return {
+        "device": compiled.profile.name,
+        "kind": compiled.transform.kind,
+        "points": compiled.transform.size,
+        "compiler": attempt.compiler,
+        "version": versions[attempt.compiler],
+        "exact": bool(attempt.is_exact),
+        "two_qubit_gates": compiled.two_qubit_gates,
+        "one_qubit_gates": compiled.one_qubit_gates,
+        "depth": compiled.depth,
+        "compile_seconds": f"{attempt.seconds:.2f}",
+        "process_fidelity": format(result.process_fidelity, ".2g" if estimated else ".3f"),
+        "standard_error": "" if estimated else f"{result.standard_error:.3f}",
+    }
+
+
+def _count(attempt):
+    return f"{'≈' * (not attempt.is_exact)}{attempt.compiled.two_qubit_gates}" if attempt else "–"
 
 
 def _details(attempt):
@@ -117,18 +136,13 @@ def _details(attempt):
         return attempt.compiler, attempt.method, *"–" * (1 + len(COLUMNS)), attempt.fault
     check = f"{'exact' if attempt.is_exact else 'approximate'}, {attempt.distance:.0e}"
     qubits = len(attempt.compiled.qubits)
-    return attempt.compiler, attempt.method, qubits, *_cells(attempt, attempt), check
+    return attempt.compiler, attempt.method, qubits, *_cells(attempt), check
 
 
-def _cells(counted, simulated):
-    compiled = counted.compiled
-    return (
-        f"{'≈' * (not counted.is_exact)}{compiled.two_qubit_gates}",
-        compiled.one_qubit_gates,
-        compiled.depth,
-        f"{counted.seconds:.2f}",
-        _fidelity_text(simulated.fidelity),
-    )
+def _cells(attempt):
+    compiled, seconds = attempt.compiled, f"{attempt.seconds:.2f}"
+    fidelity = _fidelity_text(attempt.fidelity)
+    return _count(attempt), compiled.one_qubit_gates, compiled.depth, seconds, fidelity
 
 
 def _fidelity_text(result):
@@ -157,6 +171,7 @@ def _parse(arguments):
     add("--effort", type=float, default=0.25, help="nominal seconds for each simulation")
     add("--details", action="store_true", help="also check, simulate and list every attempt")
     add("--thorough", action="store_true", help="let pytket and Cirq try hopeless sources too")
+    results.add_csv_option(parser, "peers")
     options = parser.parse_args(arguments)
     if any(size < 4 or size.bit_count() > 1 for size in options.sizes):
         parser.error("each size must be a power of two, 4 or more")

@@ -27,6 +27,7 @@ class Peer:
             all pairs are coupled.
         dense_qubits: The largest matrix that it is given.
         may_hang: Whether `prepare` needs a time limit.
+        takes_our_blueprints: Whether it starts from those, and not from published circuits.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Peer:
     dense_qubits: int
     has_multi_controlled_gates: bool = True
     may_hang: bool = False
+    takes_our_blueprints: bool = False
 
 
 def two_qubit_gates(placed):
@@ -77,6 +79,10 @@ def _prepare_qiskit(source, partial):
             circuit.cz(*qubits)
         elif isinstance(op.gate, cirq.CZPowGate):
             circuit.cp(math.pi * op.gate.exponent, *qubits)
+        elif isinstance(op.gate, cirq.ZZPowGate):
+            circuit.rzz(math.pi * op.gate.exponent, *qubits)
+        elif op.gate == cirq.SWAP:
+            circuit.swap(*qubits)
         else:
             circuit.mcx(qubits[:-1], qubits[-1])
     return circuit
@@ -245,4 +251,7 @@ CIRQ = Peer(
     dense_qubits=4,  # At five it is slow, and far longer than the paper's circuits.
     has_multi_controlled_gates=False,
 )
-PEERS = {peer.name.lower(): peer for peer in (QISKIT, PYTKET, CIRQ)}
+QISKIT_ON_BLUEPRINTS = attrs.evolve(
+    QISKIT, name="Qiskit on our blueprints", takes_our_blueprints=True
+)
+PEERS = {"qiskit": QISKIT, "pytket": PYTKET, "cirq": CIRQ, "blueprints": QISKIT_ON_BLUEPRINTS}

@@ -1,6 +1,6 @@
 """The circuits that the other compilers start from.
 
-A source holds one-qubit gates, CNOTs, controlled phases, multi-controlled NOTs or one dense matrix.
+A source holds one- and two-qubit gates, multi-controlled NOTs or one dense matrix.
 Bit reversals are relabellings, as they are for us.
 """
 
@@ -11,6 +11,8 @@ import attrs
 import cirq
 import numpy as np
 
+from cirq_dct.compiler import Options
+from cirq_dct.compiler.candidates import designs_for
 from cirq_dct.transforms import Transform
 
 _B = np.array([[1, 1j], [1, -1j]]) / math.sqrt(2)
@@ -50,6 +52,15 @@ def paper_sources(transform):
     if transform.kind in ("dct1", "dct2"):
         sources += [_rewritten(transform, ladders=True), _rewritten(transform, ladders=False)]
     return sources
+
+
+def blueprint_sources(transform, profile):
+    """Return every blueprint that our own compiler tries on this device, fitted parts included."""
+    blueprints = {d.name: d.blueprint for d in designs_for(transform, profile, Options())}
+    return [
+        Source.of(f"our {name}", b.operations, b.input_qubits, b.output_qubits)
+        for name, b in blueprints.items()
+    ]
 
 
 def dense_sources(transform):

@@ -10,7 +10,7 @@ import time
 import attrs
 
 from benchmarks.peers_compilers import QISKIT, two_qubit_gates
-from benchmarks.peers_sources import dense_sources, paper_sources
+from benchmarks.peers_sources import blueprint_sources, dense_sources, paper_sources
 
 _BIT_ORDERS = 2
 
@@ -27,13 +27,14 @@ def trials(peer, transform, profile, *, thorough=False):
 
     Unless `thorough`, the slower peers skip those that Qiskit finds far longer than another.
     """
+    ours = peer.takes_our_blueprints
     pairs = [
         (source, partial)
-        for source in _sources(peer, transform)
+        for source in (blueprint_sources(transform, profile) if ours else _sources(peer, transform))
         if source.width <= (profile.max_qubits or source.width)
         for partial in ((True, False) if profile.tunable else (False,))
     ]
-    if thorough or peer is QISKIT:
+    if thorough or ours or peer is QISKIT:
         return pairs
     lengths = [_length(QISKIT, source, partial, profile) for source, partial in pairs]
     # On three qubits, pytket can synthesise the whole circuit afresh.

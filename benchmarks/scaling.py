@@ -15,6 +15,7 @@ import time
 
 import attrs
 
+from benchmarks import results
 from benchmarks.tables import markdown
 from cirq_dct.compiler import compile_for
 from cirq_dct.devices import bundled_profiles, load_profile
@@ -92,10 +93,8 @@ def table_row(profile, measurements):
     made = [measurement for measurement in measurements if measurement]
     return (
         profile.name,
-        each("qubits"),
         each("two_qubit_gates"),
         each("seconds", ".2f"),
-        each("megabytes", ".0f"),
         growth(made, "two_qubit_gates"),
         growth(made, "seconds"),
         f"{max(m.distance for m in made):.0e}" if made else "–",
@@ -103,8 +102,15 @@ def table_row(profile, measurements):
     )
 
 
+def record(kind, profile, measurement):
+    """Return a row of the CSV file."""
+    styles = {"seconds": ".2f", "megabytes": ".0f", "distance": ".0e"}
+    figures = {k: format(v, styles.get(k, "")) for k, v in attrs.asdict(measurement).items()}
+    return {"device": profile.name, "kind": kind, **figures}
+
+
 def main(arguments=None, measure=measure_afresh):
-    kinds, profiles = _parse(arguments)
+    kinds, profiles, csv_path = _parse(arguments)
     orders = " / ".join(str(transform.orders[0]) for transform in kinds[0])
     limits = " and ".join(f"{limit} s at n = {n}" for n, limit in SECONDS_LIMITS.items())
     print(
@@ -114,7 +120,7 @@ def main(arguments=None, measure=measure_afresh):
         f"states.\nThe limits are {limits}, {MEGABYTES_LIMIT} MB, and an error of "
         f"{tensor_network.TOLERANCE:.0e}."
     )
-    header = ("device", "qubits", "two-qubit gates", "seconds", "peak MB")
+    header = ("device", "two-qubit gates", "seconds")
     missed = False
     for transforms in kinds:
         rows = [(*header, "growth of gates", "growth of time", "error", "misses")]
@@ -122,6 +128,9 @@ def main(arguments=None, measure=measure_afresh):
             made = [measure(t, profile) if _fits(t, profile) else None for t in transforms]
             missed |= any(measurement.misses for measurement in made if measurement)
             rows.append(table_row(profile, made))
+            if csv_path and any(made):
+                records = [record(transforms[0].kind, profile, m) for m in made if m]
+                results.save(csv_path, records, ("device", "kind", "order"))
         print(f"\n### {transforms[0].kind}\n\n{markdown(rows)}", end="", flush=True)
     return int(missed)
 
@@ -135,6 +144,7 @@ def _parse(arguments):
     parser.add_argument("--kinds", nargs="+", default=KINDS)
     parser.add_argument("--orders", nargs="+", type=int, default=ORDERS, metavar="n")
     parser.add_argument("--devices", nargs="+", help="names or files; by default all bundled")
+    results.add_csv_option(parser, "scaling")
     options = parser.parse_args(arguments)
     orders = sorted(set(options.orders))
     if orders[0] < 2 or orders[-1] > 64:
@@ -142,7 +152,8 @@ def _parse(arguments):
     try:
         names = map(parse_kind, options.kinds)
         kinds = [[Transform(kind, points_of(kind, n)) for n in orders] for kind in names]
-        return kinds, [load_profile(device) for device in options.devices or bundled_profiles()]
+        profiles = [load_profile(device) for device in options.devices or bundled_profiles()]
+        return kinds, profiles, options.csv
     except (ValueError, OSError) as error:
         parser.error(str(error))
 

@@ -42,10 +42,11 @@ class TooEntangledError(ValueError):
     """The circuit entangles a basis state more than the check can follow."""
 
 
-def distance_from_cosines(compiled, inputs=None):
+def distance_from_cosines(compiled, inputs=None, network=None):
     """Return the furthest that a basis state lands from its column of a one-dimensional transform.
 
-    One global phase serves all `inputs`, which by default are `telling_inputs`.
+    One global phase serves all `inputs`, which by default are `telling_inputs`. `network` is a
+    class to use in place of `MatrixProductState`.
     """
     transform, gates = compiled.transform, fused_gates(compiled.resolved().circuit)
     if all(abs(qubits[0].x - qubits[-1].x) <= 1 for qubits, _ in gates):
@@ -57,7 +58,7 @@ def distance_from_cosines(compiled, inputs=None):
     for index in telling_inputs(transform.kind, order) if inputs is None else inputs:
         bits = _basis_state(index, len(compiled.input_qubits))
         start = dict.fromkeys(line, _BITS[0]) | dict(zip(compiled.input_qubits, bits, strict=True))
-        state = MatrixProductState(start, outputs)
+        state = (network or MatrixProductState)(start, outputs)
         for targets, matrix in gates:
             state.apply(targets, matrix)
         wanted = [
@@ -150,6 +151,9 @@ class MatrixProductState:
     The bonds stay small while the data is in order of significance, with each ancilla near the
     bits that it depends on. So a qubit that walks to a partner goes home afterwards, and an
     ancilla is on the line only while it is entangled.
+
+    quimb keeps every qubit on the line and takes 3 to 14 times as long on the same circuits, so
+    this class stays. `python -m benchmarks.tensor_network` measures that.
     """
 
     def __init__(self, data, others):

@@ -18,8 +18,8 @@ jobs:
       matrix:
         target: [demo, check, docs, test, test-lowest]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip

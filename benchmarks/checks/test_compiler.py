@@ -8,7 +8,15 @@ import pytest
 if sys.platform == "win32":
     pytest.skip("The benchmarks use fork and getrusage.", allow_module_level=True)
 
-from benchmarks import peers, peers_compilers, peers_contest, peers_sources, peers_trials, scaling
+from benchmarks import (
+    peers,
+    peers_compilers,
+    peers_contest,
+    peers_sources,
+    peers_trials,
+    results,
+    scaling,
+)
 from cirq_dct.compiler import steps
 from cirq_dct.devices import load_profile
 from cirq_dct.transforms import Transform
@@ -21,17 +29,31 @@ def attempt_from(placed, transform, profile=CHAIN):
     return peers_contest.Attempt("peer", "test", 0.0, compiled, effort=0.1)
 
 
-def test_the_peer_table(capsys):
-    arguments = "--kinds DCT-IV --sizes 4 --devices cavity-qed --peers qiskit cirq --details"
-    assert peers.main(arguments.split()) == 0
+def test_the_peer_table(capsys, tmp_path):
+    arguments = "--kinds DCT-IV --sizes 4 --devices cavity-qed --peers qiskit cirq blueprints"
+    assert peers.main([*arguments.split(), "--details", "--csv", str(tmp_path / "new.csv")]) == 0
     text = capsys.readouterr().out
     summary = next(line for line in text.splitlines() if line.startswith("| 4-point DCT-IV"))
-    counts = [int(count) for count in summary.split("|")[2].split("/")]
+    counts = [int(count) for count in summary.split("|")[2:-1]]
     # Any two-qubit unitary takes at most three entanglers.
-    assert len(counts) == 3
+    assert len(counts) == 4
     assert all(1 <= count <= 3 for count in counts)
     assert "| Qiskit | paper |" in text
-    assert "Not counted: none." in text
+    assert "| Qiskit on our blueprints | our lean" in text
+    assert text.count("Not counted: none.") == 2
+    saved = results.read(tmp_path / "new.csv")
+    assert [int(row["two_qubit_gates"]) for row in saved] == counts
+    assert list(saved[0]) == list(results.read(results.FOLDER / "peers.csv")[0])
+
+
+@pytest.mark.parametrize("device", ["ionq-forte", "quantum-dot-chain", "cavity-qed"])
+def test_qiskit_gets_our_blueprints_whole(device):
+    transform, profile = Transform("dct2", 32), load_profile(device)
+    peer = peers_compilers.QISKIT_ON_BLUEPRINTS
+    attempts = list(peers_contest.peer_attempts(peer, transform, profile, effort=0.1))
+    assert [attempt.fault for attempt in attempts] == [None] * len(attempts)
+    winner = peers_contest.our_attempt(transform, profile, effort=0.1)
+    assert f"our {winner.method}" in [attempt.method for attempt in attempts]
 
 
 @pytest.mark.parametrize("transform", [Transform("dct1", 9), Transform("dct2", 8)], ids=str)
@@ -82,13 +104,17 @@ def test_a_peer_that_hangs_or_raises_is_reported():
     assert peers_trials.within_time(10, sum, None)[0].reason.startswith("raised TypeError")
 
 
-def test_the_scaling_table(capsys, monkeypatch):
+def test_the_scaling_table(capsys, monkeypatch, tmp_path):
     monkeypatch.setattr(scaling, "MEGABYTES_LIMIT", 10**6)
     arguments = ["--kinds", "dct4", "--devices", "ionq-aria", "--orders", "3", "6", "26"]
+    arguments += ["--csv", str(tmp_path / "new.csv")]
     assert scaling.main(arguments, measure=scaling.measure) == 0
     row = capsys.readouterr().out.splitlines()[-1]
-    assert row.startswith("| ionq-aria | 3 / 6 / – |")
+    assert row.startswith("| ionq-aria | 6 / 28 / – |")
     assert row.endswith("| none |")
+    saved = results.read(tmp_path / "new.csv")
+    assert [row["qubits"] for row in saved] == ["3", "6"]
+    assert list(saved[0]) == list(results.read(results.FOLDER / "scaling.csv")[0])
 
 
 def test_scaling_flags_misses_and_finds_the_exponent():
