@@ -90,8 +90,8 @@ def _derived_window(name: str, size: int, tunable: bool) -> Blueprint:
     if kind in symmetry.SYMMETRY_PHASES:
         return tape.finish(symmetry.phase_by_symmetry(tape, bits, kind))
     # A signed core starts from the plain one in the table.
-    lone = kind if "signed" in name else None
-    extension.extend_core(tape, bits[:-1], bits[-1], lone, signed=bool(lone))
+    domain = name.removesuffix(" core").removesuffix(" signed")
+    extension.extend_core(tape, bits, domain, signed="signed" in name)
     return tape.finish(bits)
 
 

@@ -89,9 +89,14 @@ def fold_window(tape: Tape, index: int) -> fitted_table.FittedCircuit | None:
     return outer or fitted_table.window(tape, "fold", 4)
 
 
-def make_room(tape: Tape, bits: Sequence[int]) -> tuple[list[int], list[int]]:
-    """Return the register and an ancilla for each fold, beside the bits that it serves."""
-    pattern: list[int | None] = list(bits)
+def make_room(
+    tape: Tape, bits: Sequence[int], beside: Sequence[int] = ()
+) -> tuple[list[int], list[int]]:
+    """Return the register and an ancilla for each fold, beside the bits that it serves.
+
+    Qubits `beside` the register are not folded. They follow its top bit, in the result too.
+    """
+    pattern: list[int | None] = [*bits, *beside]
     for index in range(tape.recipe.folds(len(bits))):
         window = fold_window(tape, index)
         lead = window.inputs[-1] if window and tape.recipe.wiring == "chain" else 2

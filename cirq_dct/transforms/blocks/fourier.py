@@ -15,26 +15,42 @@ def twiddle(tape: Tape, distance: int) -> int:
     return 2 ** (tape.order + 1 - distance)
 
 
-def fourier(
-    tape: Tape, bits: Sequence[int], sign: int, *, guard: int | None = None, left: int = 0
-) -> list[int]:
+def fourier(tape: Tape, bits: Sequence[int], sign: int, *, left: int = 0) -> list[int]:
     """Apply the DFT whose exponent has this sign, and return the output register.
 
     Args:
-        guard: While this qubit is |0⟩, the state |0…0⟩ is left alone.
         left: Stop short of the DFT on so many of the lowest input bits. Not for a chain.
     """
-    if tape.recipe.parities and guard is None:
+    if tape.recipe.parities:
         return _fourier_by_parities(tape, bits, sign, left)
     for top in reversed(range(left, len(bits))):
-        if guard is None:
-            tape.add(cirq.H, bits[top])
-        else:
-            controlled_hadamard(tape, guard, bits[top])
-        for low in range(top):
-            exponent = tape.exponent(sign * twiddle(tape, top - low))
-            tape.add(cirq.CZPowGate(exponent=exponent), bits[top], bits[low])
+        fourier_stage(tape, bits[: top + 1], sign)
     return list(reversed(bits))
+
+
+def fourier_stage(tape: Tape, bits: Sequence[int], sign: int) -> None:
+    """Turn the top bit into the lowest bit of the result, and phase the others by it."""
+    *lower, top = bits
+    tape.add(cirq.H, top)
+    for place, bit in enumerate(lower):
+        exponent = tape.exponent(sign * twiddle(tape, len(lower) - place))
+        tape.add(cirq.CZPowGate(exponent=exponent), top, bit)
+
+
+def hadamards_if(tape: Tape, control: int, targets: Sequence[int]) -> None:
+    """Apply H to each target under the control. On a chain they must follow it in order."""
+    if tape.recipe.wiring != "chain" or len(targets) < 2:
+        for target in targets:
+            controlled_hadamard(tape, control, target)
+        return
+    start = len(tape.operations)
+    # H is X about a tilted axis, and a ladder spreads a flip of its first qubit over all.
+    tape.add_each(cirq.Y**0.25, targets)
+    with tape.inverted():
+        ladder(tape, targets)
+    stop = len(tape.operations)
+    tape.add(cirq.CNOT, control, targets[0])
+    tape.undo(start, stop)
 
 
 def controlled_hadamard(tape: Tape, control: int, target: int) -> None:

@@ -125,6 +125,9 @@ class FoldingConstruction(Construction):
                 if variant not in seen:
                     seen.add(variant)
                     yield recipe
+        if any(axis.whole and axis.kind == "dst1" and 0 < flags < axis.order - 2 for axis in axes):
+            # Folds that stop short of the core may not repay the flag for zero.
+            yield Recipe(self.name, parities=not scope.tunable)
 
 
 def write_sine_as_cosine(construction: Construction, tape: Tape, axis: Axis) -> list[int]:
@@ -140,6 +143,8 @@ def _has_type1(axes: Sequence[Axis]) -> bool:
 
 
 def _folds(axis: Axis, recipe: Recipe) -> int:
+    if axis.whole and axis.kind == "dst1":
+        recipe = attrs.evolve(recipe, ancillas=recipe.ancillas - 1)
     return 0 if axis.kind[-1] == "4" else recipe.folds(axis.order + (axis.kind[-1] == "1"))
 
 

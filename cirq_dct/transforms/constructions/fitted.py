@@ -45,7 +45,7 @@ class Fitted(Lean):
 
 def _entry(axis: Axis, recipe: Recipe) -> FittedCircuit | None:
     if axis.whole and axis.kind[-1] == "1":
-        return None
+        return fitted_table.lookup(f"{axis.kind} whole", axis.width, recipe)
     return fitted_table.lookup(_BUILT_FROM.get(axis.kind, axis.kind), axis.width, recipe)
 
 

@@ -41,7 +41,7 @@ class Mirrored(FoldingConstruction):
 
     def write(self, tape: Tape, axis: Axis) -> list[int]:
         if axis.kind == "dct1":
-            return type1.spectrum(tape, tape.inputs, extend_by_folds, axis.kind)
+            return type1.spectrum(tape, tape.inputs, extend_by_folds, "dct1")
         if axis.kind == "dst1":
             return type1.sine_spectrum(tape, tape.inputs, extend_by_folds)
         b, *x = tape.arrange([None, *tape.inputs])

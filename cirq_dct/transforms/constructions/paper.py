@@ -15,7 +15,7 @@ from cirq_dct.transforms.blocks.arithmetic import (
     negate_if,
     turn_if_zero,
 )
-from cirq_dct.transforms.blocks.extension import extend_by_increments
+from cirq_dct.transforms.blocks.extension import Domain, extend_by_increments
 from cirq_dct.transforms.blocks.fourier import fourier
 from cirq_dct.transforms.constructions import lean
 from cirq_dct.transforms.constructions.base import CORE_SIZES, Axis, Construction
@@ -50,7 +50,7 @@ class Paper(Construction):
 
 
 def _extend(
-    tape: Tape, register: Sequence[int], lone: str | None, *, inverse: bool = False
+    tape: Tape, register: Sequence[int], domain: Domain, *, inverse: bool = False
 ) -> list[int]:
     with tape.inverted(inverse):
         extend_by_increments(tape, register[:-1], register[-1])
