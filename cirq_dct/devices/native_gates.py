@@ -8,22 +8,35 @@ from cirq_dct.devices.entanglers import Entangler
 from cirq_dct.devices.schema import Rotations
 
 _TOLERANCE = 1e-9
-_PULSES = (cirq.PhasedXPowGate, cirq.XPowGate, cirq.YPowGate)
+PULSES = (cirq.PhasedXPowGate, cirq.XPowGate, cirq.YPowGate)
 
 
-class _QuarterTurns(cirq.GateFamily):
+class _SomeAngles(cirq.GateFamily):
+    """The base class's description, repr and JSON would all stand for gates of any angle."""
+
+    def __init__(self, gate: Any, name: str) -> None:
+        super().__init__(gate, name=name, description=f"Accepts {name}.")
+
+    def __repr__(self) -> str:
+        return f"<GateFamily {self.name}>"
+
+    def _json_dict_(self) -> dict[str, Any]:
+        raise TypeError("Cirq JSON cannot hold a gateset's angles. Save the profile with to_toml.")
+
+
+class _QuarterTurns(_SomeAngles):
     def __init__(self, gate: Any) -> None:
         super().__init__(gate, name=f"{gate.__name__} by a quarter or half turn")
 
     def _predicate(self, gate: cirq.Gate) -> bool:
-        if not isinstance(gate, _PULSES) or cirq.is_parameterized(gate.exponent):
+        if not isinstance(gate, PULSES) or cirq.is_parameterized(gate.exponent):
             return False
         # A pulse by -π/2 is one by π/2 about the opposite axis.
         turn = float(gate.exponent) % 2
         return super()._predicate(gate) and any(abs(turn - t) <= _TOLERANCE for t in (0.5, 1, 1.5))
 
 
-class _Entangling(cirq.GateFamily):
+class _Entangling(_SomeAngles):
     def __init__(self, entangler: Entangler) -> None:
         self._entangler = entangler
         super().__init__(entangler.gate_type, name=entangler.description)
@@ -34,7 +47,7 @@ class _Entangling(cirq.GateFamily):
 
 def gateset(entangler: Entangler, rotations: Rotations) -> cirq.Gateset:
     """A symbolic exponent is native wherever the angle is tunable."""
-    pulses = _PULSES if rotations == "any" else tuple(_QuarterTurns(pulse) for pulse in _PULSES)
+    pulses = PULSES if rotations == "any" else tuple(_QuarterTurns(pulse) for pulse in PULSES)
     pulse = "PhasedXPowGate" + ("" if rotations == "any" else " with exponent 0.5 or 1")
     return cirq.Gateset(
         *pulses,

@@ -73,7 +73,7 @@ class DeviceProfile(cirq.Device):
 
     @functools.cached_property
     def gateset(self) -> cirq.Gateset:
-        """The native gates, measurement included."""
+        """The native gates, measurement included. It has no Cirq JSON: save the profile."""
         return native_gates.gateset(entangler_named(self.entangler), self.rotations)
 
     def graph(self, num_qubits: int) -> nx.Graph:
@@ -124,6 +124,8 @@ class DeviceProfile(cirq.Device):
         indices = self._indices(operation.qubits)
         if isinstance(operation.gate, cirq.MeasurementGate):
             return max(self.qubit(i).readout_time for i in indices)
+        if len(indices) not in (1, 2):
+            raise self._not_native(operation)
         return (self.qubit(*indices) if len(indices) == 1 else self.pair(*indices)).gate_time
 
     def success_probability(
@@ -174,10 +176,7 @@ class DeviceProfile(cirq.Device):
         if isinstance(operation.gate, cirq.MeasurementGate):
             return
         if operation.gate is None or operation.gate not in self.gateset:
-            raise ValueError(
-                f"{operation} is not native to {self.name}, which runs "
-                f"{self.gateset.name}. Use compile_for first."
-            )
+            raise self._not_native(operation)
         if len(indices) == 2:
             self.pair(*indices)
 
@@ -187,6 +186,12 @@ class DeviceProfile(cirq.Device):
         gates = sum(not (self.is_virtual(op) or cirq.is_measurement(op)) for op in moment)
         if gates > 1 and not self.parallel:
             raise ValueError(f"{self.name} runs one gate at a time, but a moment holds {gates}.")
+
+    def _not_native(self, operation: cirq.Operation) -> ValueError:
+        return ValueError(
+            f"{operation} is not native to {self.name}, which runs "
+            f"{self.gateset.name}. Use compile_for first."
+        )
 
     def _indices(self, qubits: Iterable[cirq.Qid]) -> list[int]:
         indices = []

@@ -11,6 +11,7 @@ from cirq_dct.simulation.engines.experiment import FIDELITY, ON_POINTS, Experime
 from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Answer, solve
 from cirq_dct.simulation.error_budget import error_budget
 from cirq_dct.simulation.measurement import Measurement
+from cirq_dct.simulation.noise.edited_circuits import foreign_gate_notes, ready_to_simulate
 from cirq_dct.simulation.results import ErrorBudget, ProcessResult, SimulationResult
 from cirq_dct.simulation.settings import Settings
 
@@ -121,7 +122,7 @@ def coherent(compiled: Compiled, omega: float | None = None) -> Compiled:
             "A measured-only circuit has no process or state fidelity. Use run for its spectrum, "
             "or compile with measured_only=False."
         )
-    return compiled.resolved(omega)
+    return ready_to_simulate(compiled, omega)
 
 
 def provenance(
@@ -130,6 +131,7 @@ def provenance(
     """The fields that all results share, but for the budget."""
     compiled, scale = experiment.compiled, experiment.noise.scale
     notes = [*compiled.profile.assumptions(len(compiled.qubits)), *experiment.warnings]
+    notes += foreign_gate_notes(compiled)
     if compiled.error_bound:
         bound = compiled.error_bound
         notes.append(f"The circuit is approximate, with an error of at most {bound:.3g}.")

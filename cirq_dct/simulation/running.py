@@ -16,6 +16,7 @@ from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Statistic, choos
 from cirq_dct.simulation.error_budget import error_budget
 from cirq_dct.simulation.fidelity import fidelity_of, provenance
 from cirq_dct.simulation.measurement import Measurement, hellinger_fidelity, sample
+from cirq_dct.simulation.noise.edited_circuits import ready_to_simulate
 from cirq_dct.simulation.results import Cost, RunResult
 from cirq_dct.simulation.settings import Settings
 from cirq_dct.transforms import Transform
@@ -68,7 +69,7 @@ def run(
 
 
 def run_result(compiled: Compiled, signal: ArrayLike, settings: Settings) -> RunResult:
-    compiled, shots = compiled.resolved(), settings.shots
+    compiled, shots = ready_to_simulate(compiled), settings.shots
     noise = settings.noise_of(compiled.profile)
     unit = Ideal(compiled).unit_signal(signal)
     measurement = Measurement.noisy(compiled, len(unit), settings)

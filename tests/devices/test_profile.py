@@ -146,3 +146,11 @@ def test_the_native_gates_are_a_cirq_gateset(name, native, foreign):
     assert isinstance(gateset, cirq.Gateset)
     assert all(gate in gateset for gate in [*native, cirq.MeasurementGate(2, "m")])
     assert not any(gate in gateset for gate in foreign)
+
+
+def test_a_gateset_never_passes_for_one_of_any_angle():
+    gateset = load_profile("ionq-forte").gateset
+    assert "Accepts ZZ**t with 0 < t <= 0.5." in str(gateset)
+    assert "ZZPowGate" not in repr(gateset)
+    with pytest.raises(TypeError, match="to_toml"):
+        cirq.to_json(gateset)

@@ -13,6 +13,7 @@ from cirq_dct.compiler import Compiled, TimedOperation, schedule
 from cirq_dct.devices import DeviceProfile, load_profile
 from cirq_dct.devices.noise_sources.effects import Effect, Precession
 from cirq_dct.simulation.noise.dephasing import with_memoryless_dephasing
+from cirq_dct.simulation.noise.edited_circuits import ready_to_simulate
 from cirq_dct.simulation.noise.fusion import fuse, fused_circuit
 from cirq_dct.simulation.noise.grouping import group_into_blocks
 from cirq_dct.simulation.noise.timeline import DeviceNoise, Timeline, checked_scale
@@ -43,7 +44,7 @@ def noisy_circuit(
         fused: Whether to give the same as the exact engine runs it: a moment for each block of
             gates on one pair, which holds them and their noise as one channel.
     """
-    compiled = compiled.resolved()
+    compiled = ready_to_simulate(compiled)
     noise = DeviceNoise(compiled.profile, noise_scale)
     effects = Timeline(noise, compiled.qubits).run(compiled.schedule)
     if not fused:

@@ -1,0 +1,48 @@
+"""What the noise model makes of operations that a user has added to a compiled circuit."""
+
+import textwrap
+
+import cirq
+
+from cirq_dct.compiler import Compiled
+from cirq_dct.devices import native_gates
+from cirq_dct.devices.entanglers import entangler_named
+
+
+def ready_to_simulate(compiled: Compiled, omega: float | None = None) -> Compiled:
+    """The circuit with ω resolved. Raises ValueError unless it is all unitary gates."""
+    resolved = compiled.resolved(omega)
+    if resolved is not compiled and (names := cirq.parameter_names(resolved.circuit)):
+        raise ValueError(
+            f"The circuit has the unresolved symbols {', '.join(sorted(names))}. "
+            "Call cirq.resolve_parameters on the operations that you add."
+        )
+    for operation in _foreign(resolved):
+        if cirq.is_measurement(operation):
+            raise ValueError(
+                "The circuit holds a measurement. Take it out, since run measures the outputs "
+                "itself, or simulate the circuit in Cirq with ProfileNoiseModel."
+            )
+        if operation.gate is None or not cirq.has_unitary(operation):
+            raise ValueError(
+                f"Cannot simulate {textwrap.shorten(str(operation), 80)}: it is no unitary gate. "
+                "Unroll subcircuits, and add channels to the result of noisy_circuit."
+            )
+    return resolved
+
+
+def foreign_gate_notes(compiled: Compiled) -> list[str]:
+    """A sentence for a result's notes, if the circuit has a kind of gate that the device lacks."""
+    return [
+        f"Gates that {compiled.profile.name} lacks, such as {textwrap.shorten(str(op), 80)}, are "
+        "each given the noise of one pulse or entangler."
+        for op in _foreign(compiled)[:1]
+    ]
+
+
+def _foreign(compiled: Compiled) -> list[cirq.Operation]:
+    # By type alone: the gateset's check of each angle would slow a small simulation.
+    entangler = entangler_named(compiled.profile.entangler)
+    native = (*native_gates.PULSES, cirq.ZPowGate, entangler.gate_type)
+    operations = (timed.operation for timed in compiled.schedule.operations)
+    return [op for op in operations if not isinstance(op.gate, native)]
