@@ -48,9 +48,11 @@ class Client:
 
     @property
     def has_key(self) -> bool:
+        """Whether an API key was given or found. It may still be wrong."""
         return bool(self._key)
 
     def require_key(self) -> None:
+        """Raise ValueError, saying how to set a key, if there is none."""
         if not self._key:
             raise ValueError(
                 f"No IonQ API key is set. Create one at {_KEYS_PAGE} and put it in the "
@@ -76,6 +78,7 @@ class Client:
         return job_id
 
     def job(self, job_id: str, time_limit: float = math.inf) -> dict[str, Any]:
+        """IonQ's description of a job. `time_limit` can only shorten the client's own."""
         return self._object("GET", _path("jobs", job_id), time_limit=time_limit)
 
     def jobs(self) -> Iterator[dict[str, Any]]:
@@ -85,17 +88,21 @@ class Client:
         )
 
     def cancel(self, job_id: str) -> None:
+        """Cancel a job whatever its status. `Job.cancel` spares one that has completed."""
         self._call("PUT", _path("jobs", job_id, "status", "cancel"))
 
     def probabilities(self, job_id: str) -> dict[str, Any]:
+        """A completed job's probabilities by decimal state, without sharpening."""
         # Sharpening keeps only the winners of a vote, which distorts a spread-out spectrum.
         path = _path("jobs", job_id, "results", "probabilities")
         return self._object("GET", path, params={"sharpen": "false"})
 
     def artifact(self, job_id: str, artifact_id: str) -> dict[str, Any]:
+        """One of the JSON results that a job's description lists by id."""
         return self._object("GET", _path("jobs", job_id, "artifacts", artifact_id))
 
     def estimate(self, query: Mapping[str, Any]) -> dict[str, Any]:
+        """IonQ's estimate of cost and time for the job that `query` outlines. Submits nothing."""
         return self._object("GET", "jobs/estimate", params=query)
 
     def backends(self) -> dict[str, dict[str, Any]]:

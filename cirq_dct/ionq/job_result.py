@@ -39,6 +39,7 @@ class JobResult:
 
     @classmethod
     def from_record(cls, record: JobRecord, post_select: bool | None = None) -> Self:
+        """Decode a fetched result. `post_select` overrides the record's own choice."""
         if record.probabilities is None:
             raise ValueError(f"The record of job {record.name} holds no result yet.")
         post_select = record.post_select if post_select is None else post_select

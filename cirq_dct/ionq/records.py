@@ -39,6 +39,7 @@ class CircuitSummary(_Stored):
 
     @property
     def label(self) -> str:
+        """The kind and shape, such as "dct2 8x8"."""
         return f"{self.kind} {'x'.join(map(str, self.shape))}"
 
 
@@ -97,6 +98,7 @@ class JobRecord(_Stored):
 
     @property
     def ended_without_result(self) -> bool:
+        """Whether the job failed, was cancelled or was deleted."""
         return self.status in ("failed", "canceled", "deleted")
 
     @property
@@ -116,6 +118,7 @@ class JobRecord(_Stored):
             return True
 
     def save(self, path: Path) -> None:
+        """Write the record as JSON. An earlier file is replaced whole or not at all."""
         write_atomically(path, self.model_dump_json() + "\n")
 
     @classmethod
@@ -152,6 +155,7 @@ class RecordFolder:
         return cls(Path(chosen).expanduser().absolute())
 
     def add(self, record: JobRecord) -> Path:
+        """Save a new record under its reference, and return the file."""
         path = self.path / f"{record.reference}.json"
         try:
             self.path.mkdir(parents=True, exist_ok=True)

@@ -6,6 +6,7 @@ import numbers
 from typing import Any, Literal
 
 import attrs
+import cirq
 import numpy as np
 import numpy.typing as npt
 
@@ -48,6 +49,7 @@ class JobRequest:
 
     @property
     def is_for_qpu(self) -> bool:
+        """Whether the job goes to a real machine, and not to IonQ's simulator."""
         return self.body["backend"] != backends.SIMULATOR
 
 
@@ -102,6 +104,8 @@ def prepare(
     if not isinstance(transform, Compiled):
         transform = compile_for_measurement(transform, profile, **compile_options)
     compiled = transform.resolved()
+    if names := sorted(cirq.parameter_names(compiled.circuit)):
+        raise ValueError(f"The circuit has the unresolved symbols {', '.join(names)}.")
     loading = list(compiled.loading(samples).all_operations())
     operations = [*loading, *compiled.circuit.all_operations()]
     circuit = wire_circuit(operations, compiled.qubits, native=gates == "native")

@@ -101,6 +101,7 @@ class Job:
             self._poll()
 
     def how_to_resume(self) -> str:
+        """A sentence on where the job is recorded, and the command that fetches it."""
         return (
             f"The job is recorded in {self.path}; get its result with "
             f"`cirq-dct jobs fetch {self.record.name}`."
@@ -143,6 +144,7 @@ class Job:
             self.update(status=status, failure=reason and self._client.quoted(reason))
 
     def may_exist(self) -> str:
+        """Advice on finding a job whose submission IonQ did not confirm."""
         return (
             "The job may exist, so it was not sent again. `cirq-dct jobs fetch "
             f"{self.record.reference}` looks for it; at https://cloud.ionq.com/jobs its name is "

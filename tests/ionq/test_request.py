@@ -1,5 +1,7 @@
+import cirq
 import numpy as np
 import pytest
+import sympy
 
 from cirq_dct import ionq
 from cirq_dct.compiler import compile_for
@@ -120,3 +122,10 @@ def test_bad_settings_are_refused(options, message):
 def test_bad_signals_are_refused(points, signal, message):
     with pytest.raises(ValueError, match=message):
         ionq.prepare(Transform("dct2", points), signal, "ionq-forte")
+
+
+def test_a_symbol_added_to_a_compiled_circuit_is_named():
+    compiled = compile_for(Transform("dct2", 4), "ionq-forte")
+    compiled.circuit.append(cirq.Z(compiled.qubits[0]) ** sympy.Symbol("t"))
+    with pytest.raises(ValueError, match="unresolved symbols t"):
+        ionq.prepare(compiled, [3, 1, 4, 1])
