@@ -1,11 +1,11 @@
 """The native two-qubit gates. To add one, write an `Entangler` and put it in `ENTANGLERS`."""
 
 from cirq_dct.devices.entanglers.base import Entangler
-from cirq_dct.devices.entanglers.controlled_phase import CZ, ControlledPhase
+from cirq_dct.devices.entanglers.controlled_phase import ControlledPhase, PlainCZ
 from cirq_dct.devices.entanglers.ising import ZZ, MolmerSorensen
 from cirq_dct.devices.tables import suggestion
 
-ENTANGLERS: list[Entangler] = [ZZ(), MolmerSorensen(), ControlledPhase(), CZ()]
+ENTANGLERS: list[Entangler] = [ZZ(), MolmerSorensen(), ControlledPhase(), PlainCZ()]
 
 
 def entangler_named(name: str) -> Entangler:

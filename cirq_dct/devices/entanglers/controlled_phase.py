@@ -27,7 +27,7 @@ class ControlledPhase(Entangler):
         return f"cp({radians})" if version == 3 else f"cu1({radians})"
 
 
-class CZ(ControlledPhase):
+class PlainCZ(ControlledPhase):
     name, label = "cz", "CZ"
     description = "CZ"
     tunable = False

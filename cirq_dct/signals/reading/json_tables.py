@@ -89,7 +89,7 @@ def _series(number: int, path: _Path, items: list[Any], decimal: str | None) -> 
         quoted = (item for item in items if type(item) is str)
         mark = decimal or numerals.decimal_mark(quoted)
         cells = [
-            numerals.Cell(f"{'.'.join(path) or 'item'}[{index}]", _text(items[index], mark))
+            numerals.Numeral(f"{'.'.join(path) or 'item'}[{index}]", _text(items[index], mark))
             for index in range(len(items))[part]
         ]
         return numerals.parse(cells, mark)

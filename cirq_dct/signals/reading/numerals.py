@@ -31,7 +31,7 @@ _GROUP_MARK = {".": ",", ",": "."}
 _GRAMMARS = {decimal: _grammar(decimal, group) for decimal, group in _GROUP_MARK.items()}
 
 
-class Cell(NamedTuple):
+class Numeral(NamedTuple):
     """A value's text, and where it stands, such as "line 3"."""
 
     place: str
@@ -70,7 +70,7 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     return None
 
 
-def parse(cells: Sequence[Cell], decimal: str | None, doubt_points: bool = False) -> np.ndarray:
+def parse(cells: Sequence[Numeral], decimal: str | None, doubt_points: bool = False) -> np.ndarray:
     """The cells' values. Raises ValueError with the place of the first that has none.
 
     Args:
@@ -89,7 +89,7 @@ def parse(cells: Sequence[Cell], decimal: str | None, doubt_points: bool = False
     return np.array([_value(cell, decimal or ".") for cell in cells])
 
 
-def _value(cell: Cell, decimal: str) -> complex:
+def _value(cell: Numeral, decimal: str) -> complex:
     text = tidy(cell.text)
     if not _GRAMMARS[decimal].fullmatch(text):
         raise ValueError(f"{cell.place}: {_fault(text, decimal)}")

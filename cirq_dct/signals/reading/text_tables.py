@@ -10,7 +10,7 @@ import numpy as np
 
 from cirq_dct.signals.reading import numerals
 from cirq_dct.signals.reading.delimiters import SPACES, Row, split
-from cirq_dct.signals.reading.numerals import Cell, is_number, is_sample
+from cirq_dct.signals.reading.numerals import Numeral, is_number, is_sample
 from cirq_dct.signals.reading.series import Contents, Series
 
 _SAMPLED_ROWS = 1000
@@ -71,12 +71,12 @@ def _series(
     names: tuple[str, ...],
     rows: Sequence[Row],
     indices: Sequence[int],
-    parse: Callable[[Sequence[Cell]], np.ndarray],
+    parse: Callable[[Sequence[Numeral]], np.ndarray],
 ) -> Series:
     def read(part: slice) -> np.ndarray:
         _check_units(rows[part], indices[-1] + 1)
         places = itertools.islice(itertools.product(rows, indices), part.start, part.stop)
-        return parse([Cell(f"line {row.line}", row.cell(index)) for row, index in places])
+        return parse([Numeral(f"line {row.line}", row.cell(index)) for row, index in places])
 
     return Series(number, names, len(rows) * len(indices), read)
 
