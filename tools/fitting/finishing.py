@@ -10,7 +10,8 @@ from cirq_dct.transforms.blocks.fitted_table import FittedCircuit
 from cirq_dct.transforms.decoding import IMPOSSIBLE
 from tools.fitting.ansatz import FULL_ANGLE, Pin, outcomes, unitary
 from tools.fitting.edits import gathered
-from tools.fitting.problems import Problem, basis_order
+from tools.fitting.families.base import basis_order
+from tools.fitting.problems import Problem
 from tools.fitting.search import Solution, fitted
 
 POLISHED = 1e-27
@@ -35,7 +36,7 @@ def finished(problem: Problem, solution: Solution) -> FittedCircuit | None:
         if layer < solution.length and qubit == ansatz.pairs[layer][1]:
             gates.append([*ansatz.pairs[layer], _rounded(-2 * ansatz.angles[layer] / math.pi)])
     places = list(solution.inputs), list(solution.outputs)
-    indices = _indices(problem, solution) if problem.measured else []
+    indices = _indices(problem, solution) if problem.family.measured else []
     return FittedCircuit(problem.name, problem.wiring, problem.tunable, *places, gates, indices)
 
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from tools.fitting import edits
 from tools.fitting.ansatz import EXACT, FULL_ANGLE, Ansatz, Pair, fit, random_ansatz, rotations
-from tools.fitting.problems import Places, Problem
+from tools.fitting.families.base import Places
+from tools.fitting.problems import Problem
 
 T = TypeVar("T")
 
