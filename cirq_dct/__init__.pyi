@@ -1,6 +1,7 @@
 from . import compiler as compiler
 from . import devices as devices
 from . import ionq as ionq
+from . import operators as operators
 from . import report as report
 from . import signals as signals
 from . import simulation as simulation
@@ -12,6 +13,9 @@ from .compiler import load_compiled as load_compiled
 from .devices import DeviceProfile as DeviceProfile
 from .devices import bundled_profiles as bundled_profiles
 from .devices import load_profile as load_profile
+from .operators import json_resolver as json_resolver
+from .operators import spectral_evolution as spectral_evolution
+from .operators import spectral_filter as spectral_filter
 from .signals import read_signal as read_signal
 from .simulation import compare as compare
 from .simulation import load_sweep as load_sweep
@@ -28,7 +32,6 @@ from .transforms import TransformGate as TransformGate
 from .transforms import dct as dct
 from .transforms import dht as dht
 from .transforms import dst as dst
-from .transforms import json_resolver as json_resolver
 from .transforms import verify as verify
 
 __version__: str

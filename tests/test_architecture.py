@@ -9,9 +9,10 @@ PACKAGE = Path(cirq_dct.__file__).parent
 BASE = {"transforms", "devices", "signals"}
 MAY_IMPORT = {
     **{folder: set() for folder in BASE},
-    "compiler": {*BASE, "_files"},
-    "simulation": {*BASE, "_files", "compiler"},
-    "ionq": {*BASE, "_files", "compiler"},
+    "operators": {"transforms", "signals"},
+    "compiler": {*BASE, "operators", "_files"},
+    "simulation": {*BASE, "_files", "operators", "compiler"},
+    "ionq": {*BASE, "_files", "operators", "compiler"},
     "report": {*BASE, "_files", "compiler", "simulation", "ionq"},
 }
 SIMULATION_LAYERS = ["noise", "engines", "top level", "studies"]

@@ -7,6 +7,8 @@ from cirq_dct.transforms.recipe import NO_LIMIT, Design, Scope, Source, Wiring
 
 _WIRINGS: dict[str, tuple[Wiring, ...]] = {"all": ("any",), "chain": ("chain",), "star": ("star",)}
 _GENERAL_WIRINGS: tuple[Wiring, ...] = ("chain", "any", "star")
+# What "auto" tries for the error of a circuit's diagonals.
+_TOLERANCES = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0)
 
 
 def designs_for(source: Source, profile: DeviceProfile, options: Options) -> list[Design]:
@@ -17,9 +19,8 @@ def designs_for(source: Source, profile: DeviceProfile, options: Options) -> lis
     designs: dict[Blueprint, Design] = {}
     fewest = NO_LIMIT
     for design in source._designs_(scope):
-        ancillas = len(design.blueprint.qubits) - size
-        fewest = min(fewest, ancillas)
-        if ancillas <= scope.ancillas:
+        fewest = min(fewest, design.ancillas)
+        if design.ancillas <= scope.ancillas:
             designs.setdefault(design.blueprint, design)
     if designs:
         return list(designs.values())
@@ -48,4 +49,7 @@ def _scope(profile: DeviceProfile, options: Options, size: int) -> Scope:
         symbolic=options.symbolic,
         measured_only=options.measured_only,
         approximate=approximate,
+        tolerances=_TOLERANCES
+        if options.approximation == "auto"
+        else (options.approximation or 0.0,),
     )

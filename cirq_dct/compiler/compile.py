@@ -1,28 +1,29 @@
 """Compiling every candidate and keeping the best."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 import attrs
 import cirq
 
-from cirq_dct.compiler import ranking
+from cirq_dct.compiler import ranking, symbols
 from cirq_dct.compiler import steps as ir
 from cirq_dct.compiler.candidates import designs_for
 from cirq_dct.compiler.compiled import Candidate, Compiled
 from cirq_dct.compiler.options import Objective, Options
 from cirq_dct.compiler.passes import approximation as approximate
+from cirq_dct.compiler.passes import commuting
 from cirq_dct.compiler.passes.lowering import lower
 from cirq_dct.compiler.passes.mapping import Mapper, Placed
 from cirq_dct.compiler.passes.scheduling import into_moments
 from cirq_dct.compiler.user_circuits import UserCircuit
-from cirq_dct.devices import DeviceLike, load_profile
+from cirq_dct.devices import DeviceLike, DeviceProfile, load_profile
 from cirq_dct.transforms import Transform, constructions
 from cirq_dct.transforms.recipe import Design, Source
 
 
 def compile_for(
-    transform: Transform | cirq.AbstractCircuit,
+    transform: Transform | cirq.AbstractCircuit | cirq.Gate,
     device: DeviceLike,
     *,
     objective: Objective = "fidelity",
@@ -37,8 +38,8 @@ def compile_for(
     The same arguments always give the same circuit.
 
     Args:
-        transform: A `Transform`, or a circuit of unitary gates and terminal measurements, whose
-            sorted qubits are then the data register.
+        transform: A `Transform`, a gate, or a circuit of unitary gates and terminal measurements,
+            whose sorted qubits are then the data register. Its symbols stay in the result.
         device: A bundled profile's name, the path of a profile file, or a loaded profile.
         objective: Keep the candidate with the best estimated "fidelity", or the one with the
             fewest "two_qubit_gates".
@@ -102,6 +103,8 @@ def _worth_their_error(entries: list[_Entry]) -> list[_Entry]:
 def _source(transform: object, options: Options) -> Source:
     if isinstance(transform, Transform):
         return transform
+    if isinstance(transform, cirq.Gate):
+        transform = cirq.Circuit(transform.on(*cirq.LineQid.for_gate(transform)))
     if not isinstance(transform, cirq.AbstractCircuit):
         raise TypeError(
             'Expected a transform such as cirq_dct.Transform("dct2", points=8), or a cirq.Circuit, '
@@ -119,14 +122,20 @@ def _compile_design(
     index_of: dict[cirq.Qid, int] = {qubit: qubit.x for qubit in blueprint.qubits}
     steps = ir.from_operations(blueprint.operations, index_of, blueprint.omega)
     registers = ([q.x for q in blueprint.input_qubits], [q.x for q in blueprint.output_qubits])
-    for kept in _approximations(steps, mapper, len(index_of), options):
+    for kept in _approximations(steps, mapper, len(index_of), options, design.error_bound):
         # A dropped coupling or a wrong ω may leave an ancilla dirty.
         exact = not (kept.error_bound or options.symbolic)
-        placed = mapper.map(Placed(kept.steps, *registers), ancillas_end_clean=exact)
+        variants = _variants(kept.steps, source, profile)
+        placed = min(
+            (mapper.map(Placed(each, *registers), ancillas_end_clean=exact) for each in variants),
+            key=lambda option: ir.two_qubit_count(option.steps),
+        )
+        bound = min(kept.error_bound + design.error_bound, approximate.FURTHEST)
+        omega = symbols.omega_name(source.symbols if isinstance(source, UserCircuit) else ())
         qubits = mapper.in_use(placed)
         outputs = tuple(map(cirq.LineQubit, placed.outputs))
         compiled = Compiled(
-            circuit=into_moments(lower(placed.steps, profile, blueprint.omega), profile),
+            circuit=into_moments(symbols.renamed(lower(placed.steps, profile), omega), profile),
             input_qubits=tuple(map(cirq.LineQubit, placed.inputs)),
             output_qubits=outputs,
             qubits=tuple(map(cirq.LineQubit, qubits)),
@@ -134,7 +143,9 @@ def _compile_design(
             transform=source if isinstance(source, Transform) else None,
             construction=design.construction,
             omega=blueprint.omega,
-            error_bound=kept.error_bound,
+            error_bound=bound,
+            omega_symbol=omega,
+            heralds=source.heralds if isinstance(source, UserCircuit) else (),
             decoders=blueprint.decoders,
             measurements=_measurements(source, outputs),
         )
@@ -142,18 +153,31 @@ def _compile_design(
         if options.measured_only:
             errors += sum(ranking.readout_errors(profile.qubit(q)) for q in placed.outputs)
         if options.approximation == "auto":
-            errors += kept.infidelity
-        name = design.name + (f", within {kept.error_bound:.2g}" if kept.error_bound else "")
+            errors += kept.infidelity + design.infidelity
+        name = design.name + (f", within {bound:.2g}" if bound else "")
         yield _Entry(Candidate(name, len(qubits), compiled.two_qubit_gates, errors), compiled)
 
 
+def _variants(
+    steps: Sequence[ir.Step], source: Source, profile: DeviceProfile
+) -> list[Sequence[ir.Step]]:
+    """Return the forms of a circuit worth mapping. A lone transform has nothing to join."""
+    if isinstance(source, Transform):
+        return [steps]
+    joined = commuting.joined(steps, tunable=profile.tunable, hoist=profile.topology == "star")
+    if profile.topology != "star" and ir.two_qubit_count(joined) == ir.two_qubit_count(steps):
+        return [steps]
+    # Joining may move a gate to where it routes worse, or away from a swap that it would share.
+    return [joined, steps]
+
+
 def _approximations(
-    steps: list[ir.Step], mapper: Mapper, size: int, options: Options
+    steps: list[ir.Step], mapper: Mapper, size: int, options: Options, spent: float
 ) -> list[approximate.Approximation]:
     if options.approximation is None:
         return [approximate.Approximation(steps)]
     if options.approximation != "auto":
-        return [approximate.within_bound(steps, options.approximation)]
+        return [approximate.within_bound(steps, options.approximation - spent)]
     edges = mapper.graph(size).edges
     gate = min((ranking.gate_errors(mapper.profile, *edge) for edge in edges), default=0.0)
     # A coupling may cost several gates and their idling, once it is routed.

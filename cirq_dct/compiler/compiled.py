@@ -11,8 +11,10 @@ import cirq
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
+import sympy
 
 from cirq_dct._files import write_atomically
+from cirq_dct.compiler import symbols
 from cirq_dct.compiler.export import qasm, storage
 from cirq_dct.compiler.export.storage import Candidate
 from cirq_dct.compiler.input_state import compile_loading
@@ -46,6 +48,8 @@ class Compiled:
         measurements: A user's circuit's terminal measurements, moved to the output qubits.
         candidates: Everything that was tried, best first.
         reason: Why the winner won.
+        omega_symbol: The name of ω's symbol: `OMEGA`'s, unless the user's circuit has taken that.
+        heralds: The places in the data register of its filters' heralds.
     """
 
     circuit: cirq.Circuit
@@ -61,6 +65,8 @@ class Compiled:
     measurements: tuple[cirq.Operation, ...] = ()
     candidates: tuple[Candidate, ...] = ()
     reason: str = ""
+    omega_symbol: str = OMEGA.name
+    heralds: tuple[int, ...] = ()
     _derived: dict[str, Any] = attrs.field(factory=dict, init=False, eq=False)
 
     __hash__ = None  # type: ignore[assignment]
@@ -68,10 +74,7 @@ class Compiled:
     @property
     def qubits(self) -> Qubits:
         """All the qubits in use, sorted."""
-        used = self._while_unedited(
-            "qubits", lambda: sorted({*self.circuit.all_qubits(), *self._qubits})
-        )
-        return cast(Qubits, tuple(used))
+        return self._while_unedited("qubits", self._all_qubits)
 
     @property
     def measured_only(self) -> bool:
@@ -86,7 +89,7 @@ class Compiled:
     @property
     def resolver(self) -> cirq.ParamResolver:
         """Gives `OMEGA` its true value."""
-        return cirq.ParamResolver({OMEGA: self.omega})
+        return cirq.ParamResolver({sympy.Symbol(self.omega_symbol): self.omega})
 
     @property
     def schedule(self) -> scheduling.Schedule:
@@ -97,13 +100,13 @@ class Compiled:
 
     @property
     def two_qubit_gates(self) -> int:
-        return sum(len(op.qubits) == 2 for op in self.circuit.all_operations())
+        """The number of entanglers."""
+        return len(self._gates(2))
 
     @property
     def one_qubit_gates(self) -> int:
         """The number of pulses; virtual Z rotations are free."""
-        operations = self.circuit.all_operations()
-        return sum(len(op.qubits) == 1 and not self.profile.is_virtual(op) for op in operations)
+        return sum(not self.profile.is_virtual(op) for op in self._gates(1))
 
     @property
     def depth(self) -> int:
@@ -120,12 +123,30 @@ class Compiled:
         """The probability that no gate heralds failure and no photon is lost."""
         return self.profile.success_probability(self.circuit.all_operations(), self.qubits)
 
-    def resolved(self, omega: float | None = None) -> "Compiled":
-        """Return the circuit with `OMEGA` set to its true value, or to another."""
-        if not cirq.is_parameterized(self.circuit):
+    def resolved(
+        self, omega: float | None = None, *, params: cirq.ParamResolverOrSimilarType = None
+    ) -> "Compiled":
+        """Return the circuit without symbols.
+
+        Args:
+            omega: What `OMEGA` is set to. By default its true value.
+            params: A value for each of the user's own symbols.
+
+        Raises:
+            ValueError: One of those has no value.
+        """
+        if isinstance(omega, Mapping | cirq.ParamResolver):
+            raise ValueError("Give your symbols' values by keyword, as in resolved(params={...}).")
+        names = self._while_unedited("symbols", lambda: cirq.parameter_names(self.circuit))
+        values = symbols.checked_values(params, names - {self.omega_symbol})
+        if not names:
             return self
-        resolver = {OMEGA: self.omega if omega is None else omega}
-        return attrs.evolve(self, circuit=cirq.resolve_parameters(self.circuit, resolver))
+        true = {self.omega_symbol: self.omega if omega is None else omega}
+        if values:
+            return attrs.evolve(
+                self, circuit=symbols.with_values(self.circuit, values | true, self.profile)
+            )
+        return attrs.evolve(self, circuit=cirq.resolve_parameters(self.circuit, true))
 
     def decode(self, outcomes: npt.ArrayLike) -> np.ndarray:
         """Return the coefficient's index for each outcome, or -1 where it can only be an error.
@@ -149,12 +170,12 @@ class Compiled:
             amplitudes = self.transform.embed(signal)
         return compile_loading(amplitudes, self.input_qubits, self.qubits, self.profile)
 
-    def to_qasm(self, version: int = 2) -> str:
-        """Return OpenQASM 2 or 3, with ω resolved and the layout in its opening comments."""
+    def to_qasm(self, version: int = 2, *, params: cirq.ParamResolverOrSimilarType = None) -> str:
+        """Return OpenQASM 2 or 3, with ω and `params` filled in and the layout in its comments."""
         header = {"device": self.profile.name, **self._layout()}
         if self.transform:
             header = {"transform": attrs.asdict(self.transform), **header}
-        operations = [*self.resolved().circuit.all_operations(), *self.measurements]
+        operations = [*self.resolved(params=params).circuit.all_operations(), *self.measurements]
         return qasm.write(operations, self.qubits[-1].x + 1, header, version)
 
     def to_dict(self) -> dict[str, Any]:
@@ -163,6 +184,7 @@ class Compiled:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Compiled":
+        """Read what `to_dict` gave, in this release or an earlier one."""
         return cls(**storage.decode(data))
 
     def to_json(self) -> str:
@@ -172,6 +194,18 @@ class Compiled:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write `to_json` to a file, which `load_compiled` opens."""
         write_atomically(path, self.to_json() + "\n")
+
+    def _all_qubits(self) -> Qubits:
+        qubits = {*self.circuit.all_qubits(), *self._qubits}
+        if strangers := [qubit for qubit in qubits if not isinstance(qubit, cirq.LineQubit)]:
+            raise ValueError(
+                f"{strangers[0]!r} is not on {self.profile.name}, which has cirq.LineQubits."
+            )
+        return cast(Qubits, tuple(sorted(qubits)))
+
+    def _gates(self, arity: int) -> list[cirq.Operation]:
+        operations = (op for op in self.circuit.all_operations() if len(op.qubits) == arity)
+        return [op for op in operations if not isinstance(op.gate, cirq.MeasurementGate)]
 
     def _while_unedited(self, name: str, derive: Callable[[], _T]) -> _T:
         """Return a cached result. Moments are immutable, so any edit puts new ones in the list."""

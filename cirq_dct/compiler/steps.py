@@ -6,11 +6,13 @@ is many times faster to rewrite than a `cirq.Circuit`. Global phase is dropped.
 
 import enum
 import functools
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
+import scipy.linalg
 import sympy
 
 from cirq_dct.transforms import OMEGA
@@ -19,34 +21,54 @@ NEGLIGIBLE = 1e-13
 IDENTITY = np.eye(2, dtype=complex)
 HADAMARD = cirq.unitary(cirq.H)
 PAULI_X = cirq.unitary(cirq.X)
+_Y_TO_Z = cirq.unitary(cirq.X**0.5)
+_SYMBOLIC_GATES = (
+    *(cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate),
+    *(cirq.CXPowGate, cirq.CZPowGate, cirq.XXPowGate, cirq.ZZPowGate),
+)
 
 
 class Kind(enum.Enum):
     LOCAL = "a one-qubit unitary; the value is its matrix"
-    PHASE = "Z**value, kept apart because it depends on ω"
+    PHASE = "Z**value, kept apart because it is symbolic"
     COUPLING = "ZZ**value"
     SWAP = "an exchange of two qubits"
     FIXED = "an operation that passes must leave as it is; the value is the operation"
 
 
 class Step(NamedTuple):
-    """One gate. `value` holds at ω's true value, and `slope` is its derivative by `OMEGA`."""
+    """One gate. A symbolic exponent is `value` + `drift`.
+
+    The drift is a sympy expression. It holds users' symbols, and vanishes at ω's true value.
+    """
 
     kind: Kind
     qubits: tuple[int, ...]
     value: Any = None
-    slope: float = 0.0
+    drift: Any = 0
 
     @property
     def is_full(self) -> bool:
         """Whether this coupling is a CZ, up to one-qubit gates."""
-        return not self.slope and abs(abs(self.value) - 0.5) < NEGLIGIBLE
+        return not self.drift and abs(abs(self.value) - 0.5) < NEGLIGIBLE
 
-    def exponent(self, omega: float) -> cirq.TParamVal:
-        """Return the value as Cirq takes it: a number, or an expression in `OMEGA`."""
-        if not self.slope:
+    @property
+    def is_known(self) -> bool:
+        """Whether `value` is the exponent that the circuit will run with."""
+        return not self.drift or self.drift.free_symbols <= {OMEGA}
+
+    @property
+    def is_negative(self) -> bool:
+        """For a user's symbol, a guess: it is taken to be small and positive."""
+        return (
+            self.value < 0 if self.value or self.is_known else self.drift.could_extract_minus_sign()
+        )
+
+    def exponent(self) -> cirq.TParamVal:
+        """Return the exponent as Cirq takes it: a number, or an expression."""
+        if not self.drift:
             return float(self.value)
-        return sympy.Rational(self.slope) * OMEGA + sympy.Rational(self.value - self.slope * omega)
+        return self.drift + (sympy.Rational(self.value) if self.is_known else self.value)
 
 
 def local(qubit: int, matrix: np.ndarray) -> Step:
@@ -57,29 +79,37 @@ def z_matrix(exponent: float) -> np.ndarray:
     return np.array([[1, 0], [0, np.exp(1j * np.pi * exponent)]])
 
 
-def phase(qubit: int, exponent: float, slope: float = 0.0) -> Step:
-    if slope:
-        return Step(Kind.PHASE, (qubit,), exponent, slope)
+def phase(qubit: int, exponent: float, drift: Any = 0) -> Step:
+    if drift:
+        return Step(Kind.PHASE, (qubit,), exponent, drift)
     return local(qubit, z_matrix(exponent))
 
 
-def coupling(a: int, b: int, exponent: float, slope: float = 0.0) -> list[Step]:
+def coupling(a: int, b: int, exponent: float, drift: Any = 0) -> list[Step]:
     """Return ZZ**exponent as a coupling of at most a half turn, or none if it does nothing."""
     whole = round(exponent)
     steps = [phase(a, 1), phase(b, 1)] if whole % 2 else []
-    if slope or abs(exponent - whole) > NEGLIGIBLE:
-        steps.append(Step(Kind.COUPLING, (a, b), exponent - whole, slope))
+    if drift or abs(exponent - whole) > NEGLIGIBLE:
+        steps.append(Step(Kind.COUPLING, (a, b), exponent - whole, drift))
     return steps
 
 
-def controlled_phase(a: int, b: int, exponent: float, slope: float = 0.0) -> list[Step]:
-    halves = [phase(qubit, exponent / 2, slope / 2) for qubit in (a, b)]
-    return [*halves, *coupling(a, b, -exponent / 2, -slope / 2)]
+def controlled_phase(a: int, b: int, exponent: float, drift: Any = 0) -> list[Step]:
+    halves = [phase(qubit, exponent / 2, drift / 2) for qubit in (a, b)]
+    return [*halves, *coupling(a, b, -exponent / 2, -drift / 2)]
 
 
-def cnot(control: int, target: int, exponent: float = 1.0) -> list[Step]:
+def cnot(control: int, target: int, exponent: float = 1.0, drift: Any = 0) -> list[Step]:
     turn = local(target, HADAMARD)
-    return [turn, *controlled_phase(control, target, exponent), turn]
+    return [turn, *controlled_phase(control, target, exponent, drift), turn]
+
+
+def controlled(control: int, target: int, matrix: np.ndarray) -> list[Step]:
+    """Return a one-qubit unitary under a control, in at most one coupling."""
+    diagonal, basis = scipy.linalg.schur(matrix, output="complex")
+    low, high = np.angle(np.diagonal(diagonal)) / np.pi
+    inner = controlled_phase(control, target, math.remainder(high - low, 2))
+    return [local(target, basis.conj().T), *inner, local(target, basis), phase(control, low)]
 
 
 def two_qubit_count(steps: Iterable[Step]) -> int:
@@ -88,8 +118,8 @@ def two_qubit_count(steps: Iterable[Step]) -> int:
 
 def relabelled(steps: Iterable[Step], places: Mapping[int, int] | Sequence[int]) -> list[Step]:
     return [
-        Step(kind, tuple(places[qubit] for qubit in qubits), value, slope)
-        for kind, qubits, value, slope in steps
+        Step(kind, tuple(places[qubit] for qubit in qubits), value, drift)
+        for kind, qubits, value, drift in steps
     ]
 
 
@@ -98,21 +128,17 @@ def inverse(steps: Sequence[Step]) -> list[Step]:
         if step.kind is Kind.LOCAL:
             return step._replace(value=step.value.conj().T)
         return (
-            step if step.kind is Kind.SWAP else step._replace(value=-step.value, slope=-step.slope)
+            step if step.kind is Kind.SWAP else step._replace(value=-step.value, drift=-step.drift)
         )
 
     return [undo(step) for step in reversed(steps)]
 
 
 def is_convertible(op: cirq.Operation) -> bool:
-    """Whether `from_operations` takes it: a small unitary, or a phase that is linear in `OMEGA`."""
+    """Whether `from_operations` takes it: a small unitary, or a rotation by a symbolic angle."""
     if len(op.qubits) > 2 or op.gate is None:
         return False
-    if isinstance(op.gate, cirq.ZPowGate | cirq.CZPowGate | cirq.ZZPowGate):
-        exponent = op.gate.exponent
-        if isinstance(exponent, sympy.Expr):
-            return exponent.free_symbols <= {OMEGA} and exponent.diff(OMEGA).is_number
-    return cirq.has_unitary(op)
+    return isinstance(op.gate, _SYMBOLIC_GATES) or cirq.has_unitary(op)
 
 
 def from_operations(
@@ -131,7 +157,7 @@ def from_operations(
     return steps
 
 
-def to_operations(steps: Iterable[Step], omega: float = 0.0) -> Iterator[cirq.Operation]:
+def to_operations(steps: Iterable[Step]) -> Iterator[cirq.Operation]:
     for step in steps:
         if step.kind is Kind.FIXED:
             yield step.value.with_qubits(*map(cirq.LineQubit, step.qubits))
@@ -141,7 +167,7 @@ def to_operations(steps: Iterable[Step], omega: float = 0.0) -> Iterator[cirq.Op
             gate = cirq.PhasedXZGate.from_matrix(step.value)
         elif step.kind is not Kind.SWAP:
             power = cirq.ZPowGate if step.kind is Kind.PHASE else cirq.ZZPowGate
-            gate = power(exponent=step.exponent(omega))
+            gate = power(exponent=step.exponent())
         yield gate.on(*map(cirq.LineQubit, step.qubits))
 
 
@@ -156,13 +182,19 @@ def from_two_qubit_matrix(matrix: np.ndarray, *, tunable: bool = True) -> list[S
 
 def _expand(gate: cirq.Gate, omega: float) -> list[Step]:
     if isinstance(gate, cirq.ZPowGate):
-        return [phase(0, *_linear(gate.exponent, omega))]
+        return [phase(0, *_split(gate.exponent, omega))]
     if isinstance(gate, cirq.CZPowGate):
-        return controlled_phase(0, 1, *_linear(gate.exponent, omega))
+        return controlled_phase(0, 1, *_split(gate.exponent, omega))
     if isinstance(gate, cirq.ZZPowGate):
-        return coupling(0, 1, *_linear(gate.exponent, omega))
+        return coupling(0, 1, *_split(gate.exponent, omega))
     if isinstance(gate, cirq.CXPowGate):
-        return cnot(0, 1, float(gate.exponent))
+        return cnot(0, 1, *_split(gate.exponent, omega))
+    if isinstance(gate, cirq.XXPowGate):
+        turns = [local(0, HADAMARD), local(1, HADAMARD)]
+        return [*turns, *coupling(0, 1, *_split(gate.exponent, omega)), *turns]
+    if isinstance(gate, cirq.XPowGate | cirq.YPowGate) and cirq.is_parameterized(gate):
+        turn = HADAMARD if isinstance(gate, cirq.XPowGate) else _Y_TO_Z
+        return [local(0, turn), phase(0, *_split(gate.exponent, omega)), local(0, turn.conj().T)]
     if gate == cirq.SWAP:
         return [Step(Kind.SWAP, (0, 1))]
     matrix = cirq.unitary(gate)
@@ -172,9 +204,14 @@ def _expand(gate: cirq.Gate, omega: float) -> list[Step]:
 _expand_cached = functools.lru_cache(maxsize=4096)(_expand)
 
 
-def _linear(exponent: cirq.TParamVal, omega: float) -> tuple[float, float]:
-    if not isinstance(exponent, sympy.Expr):
-        return float(exponent), 0.0
-    constant, term = exponent.as_coeff_Add()
-    slope = float(term / OMEGA)
-    return float(constant) + slope * omega, slope
+def _split(exponent: cirq.TParamVal, omega: float) -> tuple[float, Any]:
+    """Return an exponent's value and drift."""
+    if not (isinstance(exponent, sympy.Expr) and exponent.free_symbols):
+        if not math.isfinite(value := float(exponent)):
+            raise ValueError(f"A gate has the exponent {value}.")
+        return value, 0
+    constant, drift = exponent.as_coeff_Add()
+    if drift.free_symbols != {OMEGA}:
+        return float(constant), drift
+    at_true_omega = drift.xreplace({OMEGA: sympy.Rational(omega)})
+    return float(constant) + float(at_true_omega), drift - at_true_omega

@@ -19,6 +19,7 @@ from cirq_dct.compiler.passes.merging import merge
 from cirq_dct.compiler.passes.scheduling import into_moments
 from cirq_dct.compiler.user_circuits import MID_CIRCUIT_MEASUREMENT
 from cirq_dct.devices import DeviceProfile, load_profile
+from cirq_dct.transforms import OMEGA
 
 Context = cirq.TransformerContext | None
 
@@ -45,7 +46,7 @@ class _DevicePass:
         for op in operations:
             if not ir.is_convertible(op):
                 raise ValueError(f"{op} is no unitary gate on one or two qubits. Decompose first.")
-            if self.omega is None and cirq.is_parameterized(op):
+            if self.omega is None and OMEGA.name in cirq.parameter_names(op):
                 raise ValueError(f"{op} is symbolic, so this pass needs the true value of omega.")
         return ir.from_operations(operations, index_of, self.omega or 0.0)
 
@@ -72,9 +73,6 @@ class _DevicePass:
         )
         return cirq.Circuit(stretches, tags=circuit.tags)
 
-    def _operations(self, steps: list[ir.Step]) -> Iterator[cirq.Operation]:
-        return ir.to_operations(steps, self.omega or 0.0)
-
 
 class Routed(NamedTuple):
     """A circuit on a device, and where each original qubit is before and after it."""
@@ -98,11 +96,11 @@ class PlaceAndRoute(_DevicePass):
     def route_circuit(self, circuit: cirq.AbstractCircuit, *, context: Context = None) -> Routed:
         """Return the routed circuit with its maps. Other qubits that it uses must start in |0⟩."""
         operations = list(_unrolled(circuit, context))
-        if not circuit.are_all_measurements_terminal():
+        if not circuit.are_all_measurements_terminal() or any(map(cirq.control_keys, operations)):
             raise ValueError(MID_CIRCUIT_MEASUREMENT)
         qubits = sorted(circuit.all_qubits())
         if not qubits:
-            return Routed(cirq.Circuit(), {}, {})
+            return Routed(circuit.unfreeze(copy=True), {}, {})
         index_of = {qubit: index for index, qubit in enumerate(qubits)}
         steps, closing = [], []
         for op in operations:
@@ -118,7 +116,7 @@ class PlaceAndRoute(_DevicePass):
             for places in (placed.inputs, placed.outputs)
         )
         routed = cirq.Circuit(
-            self._operations(list(placed.steps)),
+            ir.to_operations(list(placed.steps)),
             (op.transform_qubits(after.__getitem__) for op in closing),
             tags=circuit.tags,
         )
@@ -131,7 +129,7 @@ class MergeGates(_DevicePass):
 
     def __call__(self, circuit: cirq.AbstractCircuit, *, context: Context = None) -> cirq.Circuit:
         def rewrite(steps: list[ir.Step]) -> Iterable[cirq.Operation]:
-            return self._operations(merge(steps, tunable=self.profile.tunable))
+            return ir.to_operations(merge(steps, tunable=self.profile.tunable))
 
         return self._rewritten(circuit, context, rewrite)
 
@@ -142,9 +140,7 @@ class LowerToNative(_DevicePass):
 
     def __call__(self, circuit: cirq.AbstractCircuit, *, context: Context = None) -> cirq.Circuit:
         def rewrite(steps: list[ir.Step]) -> Iterable[cirq.Operation]:
-            return lower(
-                merge(steps, tunable=self.profile.tunable), self.profile, self.omega or 0.0
-            )
+            return lower(merge(steps, tunable=self.profile.tunable), self.profile)
 
         return self._rewritten(circuit, context, rewrite)
 

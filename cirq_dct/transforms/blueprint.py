@@ -1,9 +1,10 @@
 """A transform as elementary gates, before any device is involved."""
 
 import cmath
+import functools
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 import cirq
@@ -22,7 +23,7 @@ def omega_exponent(order: int) -> float:
     return 2.0 ** -(order + 1)
 
 
-@attrs.frozen
+@attrs.frozen(cache_hash=True)
 class Blueprint:
     """One- and two-qubit gates that compute a transform.
 
@@ -43,7 +44,7 @@ class Blueprint:
     global_phase: float = 0.0
     decoders: tuple[Decoder, ...] = ()
 
-    @property
+    @functools.cached_property
     def qubits(self) -> Qubits:
         """Every qubit in use, sorted."""
         touched = {qubit.x for op in self.operations for qubit in op.qubits}  # type: ignore[attr-defined]
@@ -59,11 +60,16 @@ class Blueprint:
     def circuit(self) -> cirq.Circuit:
         """The gates and the global phase as a circuit."""
         circuit = cirq.Circuit(self.operations)
-        if self.global_phase % 2:
+        if isinstance(self.global_phase, sympy.Expr):
+            circuit.append(
+                cirq.global_phase_operation(sympy.exp(sympy.I * sympy.pi * self.global_phase))
+            )
+        elif self.global_phase % 2:
             circuit.append(cirq.global_phase_operation(cmath.exp(1j * math.pi * self.global_phase)))
         return circuit
 
     def inverse(self) -> "Blueprint":
+        """Return the circuit that undoes this one."""
         return attrs.evolve(
             self,
             operations=inverse_of(self.operations),
@@ -92,6 +98,21 @@ class Blueprint:
         return attrs.evolve(
             self, operations=(*self.operations, *swaps), output_qubits=self.input_qubits
         )
+
+
+def decomposed(
+    blueprint: Blueprint, qubits: Sequence[cirq.Qid], context: cirq.DecompositionContext | None
+) -> Iterator[cirq.Operation]:
+    """Yield the blueprint as a gate's decomposition, with ancillas from the context."""
+    manager = context.qubit_manager if context else cirq.SimpleQubitManager()
+    blueprint = blueprint.in_place()
+    spare = [qubit for qubit in blueprint.qubits if qubit not in blueprint.input_qubits]
+    ancillas = manager.qalloc(len(spare))
+    places: dict[cirq.Qid, cirq.Qid] = dict(
+        zip([*blueprint.input_qubits, *spare], [*qubits, *ancillas], strict=True)
+    )
+    yield from blueprint.circuit.transform_qubits(places).all_operations()
+    manager.qfree(ancillas)
 
 
 def side_by_side(first: Blueprint, second: Blueprint, *, share_ancillas: bool) -> Blueprint:

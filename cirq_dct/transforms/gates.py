@@ -10,8 +10,9 @@ import numpy as np
 import scipy.linalg
 
 from cirq_dct.transforms import constructions
-from cirq_dct.transforms.blueprint import Blueprint
+from cirq_dct.transforms.blueprint import Blueprint, decomposed
 from cirq_dct.transforms.constructions.base import Axis
+from cirq_dct.transforms.control.transforms import controlled_designs
 from cirq_dct.transforms.kinds import (
     INVERSE_KINDS,
     MAX_ORDER,
@@ -20,7 +21,7 @@ from cirq_dct.transforms.kinds import (
     points_of,
     title_of,
 )
-from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Recipe
+from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Design, Element, Recipe, Scope
 from cirq_dct.transforms.transform import Transform
 
 
@@ -35,7 +36,7 @@ class TransformGate(cirq.Gate):
         kind: As for `Transform`.
         width: The number of qubits.
         construction: What the gate decomposes into. "lean" takes no ancilla and "paper" one for
-            types II to IV. "dst1" takes two either way.
+            types II to IV. "dst1" takes one either way.
         inverted: Only "dct1" needs it, for the −i of its inverse.
     """
 
@@ -70,6 +71,9 @@ class TransformGate(cirq.Gate):
     def _num_qubits_(self) -> int:
         return self.width
 
+    def _element_(self, *, controlled: bool = False) -> Element:
+        return _GateElement(self, controlled)
+
     def _has_unitary_(self) -> bool:
         return True
 
@@ -101,15 +105,7 @@ class TransformGate(cirq.Gate):
     def _decompose_with_context_(
         self, qubits: Sequence[cirq.Qid], context: cirq.DecompositionContext | None = None
     ) -> Iterator[cirq.Operation]:
-        manager = context.qubit_manager if context else cirq.SimpleQubitManager()
-        blueprint = self.build(Recipe(self.construction)).in_place()
-        spare = [qubit for qubit in blueprint.qubits if qubit not in blueprint.input_qubits]
-        ancillas = manager.qalloc(len(spare))
-        places: dict[cirq.Qid, cirq.Qid] = dict(
-            zip([*blueprint.input_qubits, *spare], [*qubits, *ancillas], strict=True)
-        )
-        yield from blueprint.circuit.transform_qubits(places).all_operations()
-        manager.qfree(ancillas)
+        return decomposed(self.build(Recipe(self.construction)), qubits, context)
 
     def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
         return self._decompose_with_context_(qubits)
@@ -146,6 +142,31 @@ class TransformGate(cirq.Gate):
 
     def _json_dict_(self) -> dict[str, Any]:
         return attrs.asdict(self)
+
+
+@attrs.frozen
+class _GateElement(Element):
+    """A gate as the compiler designs it, alone or under one control."""
+
+    gate: TransformGate
+    controlled: bool
+
+    @property
+    def order(self) -> int:
+        return self.gate.order
+
+    def _num_qubits_(self) -> int:
+        return self.gate.width + self.controlled
+
+    def _designs_(self, scope: Scope) -> Iterator[Design]:
+        gate = self.gate
+        if gate.construction != DEFAULT_CONSTRUCTION:
+            scope = attrs.evolve(scope, construction=gate.construction)
+        axis = Axis(gate.kind, gate.order, scope.symbol_order, whole=True)
+        for design in (controlled_designs if self.controlled else constructions.designs)(
+            axis, scope
+        ):
+            yield design._replace(blueprint=design.blueprint.inverse()) if gate.inverted else design
 
 
 def dct(

@@ -1,5 +1,6 @@
 """What the compiler allows, and the choices that tell one circuit for a transform from another."""
 
+import abc
 import sys
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, Protocol
@@ -53,6 +54,9 @@ class Scope:
         symbolic: Powers of ω must stay expressions in `OMEGA`.
         measured_only: Only the decoded probabilities need be right.
         approximate: Weak couplings will be dropped afterwards.
+        tolerances: The errors that diagonals may make in all, one for each design to try.
+        fitted: Whether fitted parts may serve. They lose the global phase.
+        symbol_order: `OMEGA` is the ω of N = 2**symbol_order. By default, the source's own.
     """
 
     wirings: tuple[Wiring, ...] = ("any",)
@@ -62,14 +66,23 @@ class Scope:
     symbolic: bool = False
     measured_only: bool = False
     approximate: bool = False
+    tolerances: tuple[float, ...] = (0.0,)
+    fitted: bool = True
+    symbol_order: int | None = None
 
 
 class Design(NamedTuple):
-    """A blueprint, with the name that it has among the candidates."""
+    """A blueprint, with the name that it has among the candidates, and any error that it makes."""
 
     name: str
     construction: str
     blueprint: Blueprint
+    error_bound: float = 0.0
+    infidelity: float = 0.0
+
+    @property
+    def ancillas(self) -> int:
+        return len(self.blueprint.qubits) - len(self.blueprint.input_qubits)
 
 
 class Source(Protocol):
@@ -83,3 +96,23 @@ class Source(Protocol):
 
         If none keeps to the scope's ancillas, yield the smallest, so that an error can name it.
         """
+
+
+class Element(abc.ABC):
+    """A hashable `Source` that can stand in a circuit. It is asked for one wiring at a time."""
+
+    @property
+    def order(self) -> int:
+        """n of its largest transform."""
+        return 1
+
+    @property
+    def approximable(self) -> bool:
+        """Whether it has a use for a tolerance."""
+        return False
+
+    @abc.abstractmethod
+    def _num_qubits_(self) -> int: ...
+
+    @abc.abstractmethod
+    def _designs_(self, scope: Scope) -> Iterable[Design]: ...

@@ -4,6 +4,7 @@ import functools
 import math
 import numbers
 import operator
+import re
 from collections.abc import Iterator, Sequence
 
 import attrs
@@ -17,7 +18,6 @@ from cirq_dct.transforms.constructions.base import Axis
 from cirq_dct.transforms.decoding import Decoder
 from cirq_dct.transforms.kinds import (
     MAX_ORDER,
-    first_point,
     order_of,
     parse_kind,
     register_size,
@@ -26,16 +26,33 @@ from cirq_dct.transforms.kinds import (
 from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Design, Recipe, Scope
 
 MAX_MATRIX_POINTS = 2**13 + 1
-Points = int | tuple[int, int]
+Points = int | tuple[int, ...]
 
 
 def _as_points(points: int | Sequence[int]) -> Points:
     sides = tuple(points) if isinstance(points, tuple | list) else (points,)
     whole = all(isinstance(s, numbers.Integral) and not isinstance(s, bool) for s in sides)
-    if not whole or len(sides) not in (1, 2):
-        raise ValueError(f"points must be a whole number or a pair of them, not {points!r}.")
+    if not whole or not sides:
+        raise ValueError(f"points must be a whole number or one for each axis, not {points!r}.")
     first, *rest = (operator.index(side) for side in sides)
-    return (first, rest[0]) if rest else first
+    return (first, *rest) if rest else first
+
+
+def _as_kind(kind: str | Sequence[str]) -> str | tuple[str, ...]:
+    names = kind if isinstance(kind, tuple | list) else re.split("[x×,]", str(kind).lower())
+    kinds = tuple(map(parse_kind, names if len(names) > 1 or names is kind else [kind]))  # type: ignore[arg-type]
+    if not kinds:
+        raise ValueError("The list of kinds is empty. Give one kind, or one for each axis.")
+    return kinds
+
+
+def _along(kind: str, values: np.ndarray, axis: int) -> np.ndarray:
+    if kind == "dht":
+        forward = scipy.fft.fft(values, axis=axis, norm="ortho")
+        backward = scipy.fft.ifft(values, axis=axis, norm="ortho")
+        mixed = ((1 + 1j) * forward + (1 - 1j) * backward) / 2
+        return mixed if np.iscomplexobj(values) else mixed.real
+    return getattr(scipy.fft, kind[:3])(values, type=int(kind[3]), axis=axis, norm="ortho")
 
 
 @attrs.frozen(repr=False)
@@ -44,16 +61,29 @@ class Transform:
 
     Attributes:
         kind: "dct1" to "dct4", "dst1" to "dst4", or "dht". Spellings such as "DCT-II" work too.
-        points: N = 2**n, but N + 1 for DCT-I and N − 1 for DST-I. A pair (rows, columns) gives
-            the separable transform of a block, with the row in the high bits.
+            Several axes may each have their own, as in ("dst2", "dct2") or "dst2xdct2".
+        points: N = 2**n, but N + 1 for DCT-I and N − 1 for DST-I. A tuple gives the separable
+            transform with so many points on each axis, the first in the highest bits.
     """
 
-    kind: str = attrs.field(converter=parse_kind)
+    kind: str | tuple[str, ...] = attrs.field(converter=_as_kind)
     points: Points = attrs.field(converter=_as_points)
 
     def __attrs_post_init__(self) -> None:
+        if len(self.kind) not in (1, len(self.shape)):
+            raise ValueError(
+                f"{len(self.kind)} kinds need as many sizes, one for each axis, but points is "
+                f"{self.points}."
+            )
+        if len(set(self.kind)) == 1:
+            object.__setattr__(self, "kind", self.kind[0])
         if sum(self.orders) > MAX_ORDER:
             raise ValueError(f"{self.size} points are past the limit of about 2**{MAX_ORDER}.")
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The kind of each axis."""
+        return self.kind if isinstance(self.kind, tuple) else (self.kind,) * len(self.shape)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -68,31 +98,30 @@ class Transform:
     @property
     def orders(self) -> tuple[int, ...]:
         """n for each axis, where N = 2**n."""
-        return tuple(order_of(self.kind, side) for side in self.shape)
+        return tuple(map(order_of, self.kinds, self.shape))
 
     @property
     def num_qubits(self) -> int:
         """The size of the data register."""
-        return sum(register_size(self.kind, order) for order in self.orders)
+        return sum(map(register_size, self.kinds, self.orders))
 
     @property
     def decoders(self) -> tuple[Decoder, ...]:
         """What reads a coefficient's index off the data register, for each axis."""
-        return tuple(
-            Decoder.direct(register_size(self.kind, order), side, first_point(self.kind))
-            for order, side in zip(self.orders, self.shape, strict=True)
-        )
+        return tuple(axis.decoder(axis.width) for axis in self._axes())
 
     @property
     def indices(self) -> Sequence[int]:
         """The basis states of the data register that hold the points, in row-major order."""
-        *rows, columns = (range(axis.first, axis.first + axis.size) for axis in self.decoders)
-        if not rows:
-            return columns
-        stride = 2 ** register_size(self.kind, self.orders[1])
-        if len(columns) == stride:
-            return range(self.size)
-        return [row * stride + column for row in rows[0] for column in columns]
+        first, *rest = self.decoders
+        if all(axis.size == 2 ** len(axis.parities) for axis in rest):
+            stride = math.prod(axis.size for axis in rest)
+            return range(first.first * stride, (first.first + first.size) * stride)
+        indices = np.zeros(1, np.int64)
+        for axis in self.decoders:
+            points = np.arange(axis.first, axis.first + axis.size)
+            indices = ((indices[:, None] << len(axis.parities)) + points).ravel()
+        return indices.tolist()
 
     def matrix(self) -> np.ndarray:
         """Return the reference matrix, from SciPy."""
@@ -101,7 +130,13 @@ class Transform:
                 f"The matrix of {self.size} points is past the limit of {MAX_MATRIX_POINTS}. "
                 "Use apply, which needs none."
             )
-        return functools.reduce(np.kron, (self.along(np.eye(side), 0) for side in self.shape))
+        return functools.reduce(
+            np.kron,
+            (
+                _along(kind, np.eye(side), 0)
+                for kind, side in zip(self.kinds, self.shape, strict=True)
+            ),
+        )
 
     def apply(self, signal: npt.ArrayLike) -> np.ndarray:
         """Return the signal's coefficients, computed classically, in the shape it was given."""
@@ -166,9 +201,12 @@ class Transform:
                 blueprint = build(recipe)
             yield constructions.design(recipe, blueprint)
 
-    def _axes(self, symbolic: bool, measured_only: bool) -> list[Axis]:
+    def _axes(self, symbolic: bool = False, measured_only: bool = False) -> list[Axis]:
         symbol_order = max(self.orders) if symbolic else None
-        return [Axis(self.kind, order, symbol_order, measured_only) for order in self.orders]
+        return [
+            Axis(kind, order, symbol_order, measured_only)
+            for kind, order in zip(self.kinds, self.orders, strict=True)
+        ]
 
     def _checked(self, signal: npt.ArrayLike) -> np.ndarray:
         values = np.asarray(signal)
@@ -183,16 +221,11 @@ class Transform:
 
     def along(self, values: np.ndarray, axis: int) -> np.ndarray:
         """Return the one-dimensional transform of every line of `values` along an axis."""
-        if self.kind == "dht":
-            forward = scipy.fft.fft(values, axis=axis, norm="ortho")
-            backward = scipy.fft.ifft(values, axis=axis, norm="ortho")
-            mixed = ((1 + 1j) * forward + (1 - 1j) * backward) / 2
-            return mixed if np.iscomplexobj(values) else mixed.real
-        function = getattr(scipy.fft, self.kind[:3])
-        return function(values, type=int(self.kind[3]), axis=axis, norm="ortho")
+        return _along(self.kind if isinstance(self.kind, str) else self.kind[axis], values, axis)
 
     def __str__(self) -> str:
-        return f"{'×'.join(map(str, self.shape))}-point {title_of(self.kind)}"
+        titles = map(title_of, [self.kind] if isinstance(self.kind, str) else self.kind)
+        return f"{'×'.join(map(str, self.shape))}-point {' × '.join(titles)}"
 
     def __repr__(self) -> str:
         return f"cirq_dct.Transform({self.kind!r}, points={self.points!r})"

@@ -109,7 +109,6 @@ def test_terminal_measurements_follow_their_qubits():
     [
         ([], "empty"),
         ([cirq.measure(a), cirq.X(a)], "Measure at the end"),
-        ([cirq.rx(sympy.Symbol("t"))(a)], "unresolved symbols t"),
         ([cirq.depolarize(0.1)(a)], "unitary"),
         ([cirq.IdentityGate(qid_shape=[3])(cirq.LineQid(0, 3))], "qudits"),
     ],

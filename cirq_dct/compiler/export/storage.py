@@ -9,16 +9,25 @@ from typing import Any
 import attrs
 import cirq
 
+from cirq_dct.compiler.passes.scheduling import into_moments
 from cirq_dct.devices import DeviceProfile
-from cirq_dct.transforms import Transform
+from cirq_dct.transforms import OMEGA, Transform
 from cirq_dct.transforms.decoding import Decoder
 
 FORMAT = "cirq-dct compiled circuit"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_FILE_BYTES = 200 * 2**20
 
 _REGISTERS = ("input_qubits", "output_qubits", "qubits")
-_SCALARS = {"construction": str, "reason": str, "omega": float, "error_bound": float}
+_SCALARS = {
+    "construction": str,
+    "reason": str,
+    "omega": float,
+    "error_bound": float,
+    "omega_symbol": str,
+}
+# Version 2 added these, and transforms with more than two axes or with a kind for each.
+_SINCE_VERSION_2 = {"omega_symbol": OMEGA.name, "heralds": []}
 
 
 @attrs.frozen
@@ -42,33 +51,53 @@ def encode(fields: Mapping[str, Any]) -> dict[str, Any]:
         "decoders": [attrs.asdict(decoder) for decoder in fields["decoders"]],
         "candidates": [attrs.asdict(candidate) for candidate in fields["candidates"]],
         "profile": fields["profile"].to_dict(),
-        "circuit": fields["circuit"],
+        "heralds": fields["heralds"],
+        "circuit": _checked(fields["circuit"], fields["profile"]),
         "measurements": fields["measurements"],
     }
-    return json.loads(cirq.to_json(document, indent=None))
+    try:
+        return json.loads(cirq.to_json(document, indent=None))
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"Cirq JSON cannot hold this circuit ({error}). It takes only sums, products and "
+            "powers of symbols: give the symbols values, or use a new symbol for the expression."
+        ) from None
+
+
+def _checked(circuit: cirq.Circuit, profile: DeviceProfile) -> cirq.Circuit:
+    """Return a circuit that will open again. An edit may have added gates or crowded a moment."""
+    for op in circuit.all_operations():
+        profile.validate_operation(op)
+    try:
+        profile.validate_circuit(circuit)
+    except ValueError:
+        return into_moments(circuit.all_operations(), profile)
+    return circuit
 
 
 def decode(document: object) -> dict[str, Any]:
     """Return the fields of a `Compiled`, or raise ValueError."""
     if not isinstance(document, Mapping) or document.get("format") != FORMAT:
         raise ValueError("This is not a compiled circuit saved by cirq-dct.")
-    if (version := document.get("format_version")) != FORMAT_VERSION:
+    if (version := document.get("format_version")) not in (1, FORMAT_VERSION):
         raise ValueError(
             f"This compiled circuit has format version {version!r}, and this release reads "
-            f"version {FORMAT_VERSION}. Upgrade cirq-dct."
+            f"up to version {FORMAT_VERSION}. Upgrade cirq-dct."
         )
+    stored = {**_SINCE_VERSION_2, **document} if version == 1 else document
 
     def cirq_object(name: str) -> Any:
-        return cirq.read_json(json_text=json.dumps(document[name]))
+        return cirq.read_json(json_text=json.dumps(stored[name]))
 
     try:
         fields = {
-            **{name: convert(document[name]) for name, convert in _SCALARS.items()},
+            **{name: convert(stored[name]) for name, convert in _SCALARS.items()},
             **{name: tuple(cirq_object(name)) for name in (*_REGISTERS, "measurements")},
-            "transform": document["transform"] and Transform(**document["transform"]),
-            "decoders": tuple(Decoder(**decoder) for decoder in document["decoders"]),
-            "candidates": tuple(Candidate(**entry) for entry in document["candidates"]),
-            "profile": DeviceProfile.from_dict(document["profile"]),
+            "transform": stored["transform"] and Transform(**stored["transform"]),
+            "heralds": tuple(map(int, stored["heralds"])),
+            "decoders": tuple(Decoder(**decoder) for decoder in stored["decoders"]),
+            "candidates": tuple(Candidate(**entry) for entry in stored["candidates"]),
+            "profile": DeviceProfile.from_dict(stored["profile"]),
             "circuit": cirq_object("circuit"),
         }
         fields["profile"].validate_circuit(fields["circuit"])

@@ -8,7 +8,7 @@ import attrs
 from cirq_dct.compiler.steps import Kind, Step
 
 # No two unit vectors are further apart.
-_FURTHEST = 2.0
+FURTHEST = 2.0
 
 
 @attrs.frozen
@@ -47,7 +47,7 @@ def _angles(steps: Sequence[Step]) -> list[tuple[float, int]]:
     return sorted(
         (abs(step.value) * math.pi / 2, index)
         for index, step in enumerate(steps)
-        if step.kind is Kind.COUPLING
+        if step.kind is Kind.COUPLING and step.is_known
     )
 
 
@@ -59,6 +59,6 @@ def _without(steps: Sequence[Step], dropped: set[int]) -> Approximation:
     angles = [angle for angle, index in _angles(steps) if index in dropped]
     return Approximation(
         [step for index, step in enumerate(steps) if index not in dropped],
-        min(math.fsum(map(_distance, angles)), _FURTHEST),
+        min(math.fsum(map(_distance, angles)), FURTHEST),
         math.fsum(math.sin(angle) ** 2 for angle in angles),
     )

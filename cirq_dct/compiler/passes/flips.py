@@ -36,7 +36,7 @@ def choose_flips(steps: Sequence[Step], *, signed: bool) -> set[Meeting]:
         for qubit in step.qubits:
             arrive(qubit, (index, qubit))
         if signed and step.kind is Kind.COUPLING and not step.is_full:
-            required.append(((index, step.qubits[0]), (index, step.qubits[1]), step.value < 0))
+            required.append(((index, step.qubits[0]), (index, step.qubits[1]), step.is_negative))
     for qubit in list(between):
         arrive(qubit, _UPRIGHT)
     return _solve([*required, *wished])

@@ -23,9 +23,7 @@ _TOLERANCE = 1e-12
 Pulse = tuple[float, float]
 
 
-def lower(
-    steps: Sequence[Step], profile: DeviceProfile, omega: float = 0.0
-) -> list[cirq.Operation]:
+def lower(steps: Sequence[Step], profile: DeviceProfile) -> list[cirq.Operation]:
     """Return native operations for merged steps on the device's qubits."""
     writer = _Writer(profile)
     flips = choose_flips(steps, signed=writer.entangler.one_way)
@@ -35,13 +33,13 @@ def lower(
             continue
         flipped = [qubit for qubit in step.qubits if (index, qubit) in flips]
         if len(flipped) == 1:
-            step = step._replace(value=-step.value, slope=-step.slope)
+            step = step._replace(value=-step.value, drift=-step.drift)
         for qubit in flipped:
             writer.turn(qubit, ir.PAULI_X)
         if step.kind is Kind.PHASE:
-            writer.phase(step.qubits[0], step.exponent(omega))
+            writer.phase(step.qubits[0], step.exponent())
         else:
-            exponent = math.copysign(0.5, step.value) if step.is_full else step.exponent(omega)
+            exponent = math.copysign(0.5, step.value) if step.is_full else step.exponent()
             writer.entangler.lower(writer, step.qubits[0], step.qubits[1], exponent)
         for qubit in flipped:
             writer.turn(qubit, ir.PAULI_X)

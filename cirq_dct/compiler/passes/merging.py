@@ -87,7 +87,7 @@ def _shortest(run: list[Step], tunable: bool) -> list[Step]:
     plain = _fuse_swaps(run)
     if not tunable:
         plain = [piece for step in plain for piece in _with_full_couplings(step)]
-    if couplings < 2 or any(step.slope for step in run):
+    if couplings < 2 or any(step.drift for step in run):
         return plain
     pair = run[0].qubits
     matrix = _matrix(ir.relabelled(plain, {pair[0]: 0, pair[1]: 1}))
@@ -125,7 +125,7 @@ def _fuse_swaps(run: list[Step]) -> list[Step]:
     else:
         fused = [
             *ir.cnot(a, b),
-            ir.phase(b, gate.value, gate.slope),
+            ir.phase(b, gate.value, gate.drift),
             *ir.cnot(b, a),
             *ir.cnot(a, b),
         ]
@@ -136,7 +136,7 @@ def _with_full_couplings(step: Step) -> list[Step]:
     if step.kind is not Kind.COUPLING or step.is_full:
         return [step]
     a, b = step.qubits
-    return [*ir.cnot(a, b), ir.phase(b, step.value, step.slope), *ir.cnot(a, b)]
+    return [*ir.cnot(a, b), ir.phase(b, step.value, step.drift), *ir.cnot(a, b)]
 
 
 def _matrix(steps: Sequence[Step]) -> np.ndarray:

@@ -22,13 +22,24 @@ def _new_weights(bits: Sequence[int]) -> list[tuple[int, float]]:
 
 
 def _turn(tape: Tape, weights: list[tuple[int, float]], target: int, exponent: float) -> None:
-    for bit, weight in weights:
+    for bit, weight in weights if exponent else []:
         tape.add(cirq.CXPowGate(exponent=exponent * weight), bit, target)
 
 
 def _phase(tape: Tape, weights: list[tuple[int, float]], exponent: float) -> None:
     for bit, weight in weights if exponent else []:
         tape.add(cirq.ZPowGate(exponent=exponent * weight), bit)
+
+
+def and_into(tape: Tape, a: int, b: int, target: int) -> None:
+    """Flip `target` where a and b are set: a Toffoli in three CNOTs.
+
+    It is exact on a clean target. It puts a minus on the one state a = 1, b = 0, target = 1.
+    """
+    for turn, control in ((0.25, b), (0.25, a), (-0.25, b)):
+        tape.add(cirq.Y**turn, target)
+        tape.add(cirq.CNOT, control, target)
+    tape.add(cirq.Y**-0.25, target)
 
 
 def increment_if(tape: Tape, control: int, bits: Sequence[int], overflow: float = 0.0) -> None:

@@ -17,6 +17,7 @@ from collections.abc import Sequence
 import cirq
 
 from cirq_dct.transforms.blocks import fitted_table
+from cirq_dct.transforms.blocks.arithmetic import and_into
 from cirq_dct.transforms.blocks.fourier import controlled_hadamard
 from cirq_dct.transforms.tape import Tape
 
@@ -63,12 +64,11 @@ def read_sign(tape: Tape, flag: int, bit: int, *, stray_on_zero: bool) -> None:
 
 
 def raise_flag(tape: Tape, flag: int, bit: int, ancilla: int, *, stray_on_zero: bool) -> None:
-    """Set the ancilla to the OR of the two lowest bits, which `read_sign` left inverted."""
-    # A Toffoli up to phases, which undoing it cancels.
-    for turn, control in ((0.25, bit), (0.25, flag), (-0.25, bit)):
-        tape.add(cirq.Y**turn, ancilla)
-        tape.add(cirq.CNOT, control, ancilla)
-    tape.add(cirq.Y**-0.25, ancilla)
+    """Set the ancilla to the OR of the two lowest bits, which `read_sign` left inverted.
+
+    The bit is turned back if it is to read as a sign on the lowest 1.
+    """
+    and_into(tape, flag, bit, ancilla)
     tape.add_each(cirq.X, [ancilla] if stray_on_zero else [ancilla, bit])
 
 

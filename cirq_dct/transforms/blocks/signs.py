@@ -17,11 +17,16 @@ from cirq_dct.transforms.blocks.fourier import SQRT_X, ladder, parity_sweep, twi
 from cirq_dct.transforms.tape import Tape
 
 
-def dct4(tape: Tape, bits: Sequence[int]) -> list[int]:
-    """Apply DCT-IV, and return the output register."""
+def dct4(tape: Tape, bits: Sequence[int], *, reference_turned: bool = False) -> list[int]:
+    """Apply DCT-IV, and return the output register.
+
+    Args:
+        reference_turned: The square root of −X⊗…⊗X has been applied already, which is what
+            `turn_reference` comes to before `bits_to_signs`. Only for a parity network.
+    """
     bits_to_signs(tape, bits)
     if tape.recipe.parities:
-        outputs = _turn_signs_by_parities(tape, bits)
+        outputs = _turn_signs_by_parities(tape, bits, reference_turned)
     else:
         outputs = change_reference(tape, bits)
         turn_and_couple(tape, outputs)
@@ -34,7 +39,7 @@ def dct4(tape: Tape, bits: Sequence[int]) -> list[int]:
 
 
 def bits_to_signs(tape: Tape, bits: Sequence[int]) -> None:
-    """Make each bit a sign relative to the top one, which is 1 where the two differ.
+    """Make each bit a sign relative to the extension's top one: 1 where the two differ.
 
     The phases of a half turn or more between input and output signs come out as the Z gates.
     """
@@ -67,25 +72,31 @@ def turn_and_couple(tape: Tape, signs: Sequence[int]) -> None:
 
 def turn_reference(tape: Tape, qubits: Sequence[int]) -> None:
     """Apply the square root of X⊗…⊗X, or of its negative on an odd number of qubits."""
-    pivot, *others = qubits
     odd = len(qubits) % 2
     start = len(tape.operations)
+    gather_flips(tape, qubits)
+    stop = len(tape.operations)
+    tape.add(SQRT_X**-1 if odd else SQRT_X, qubits[0])
+    tape.global_phase += odd / 2
+    tape.undo(start, stop)
+
+
+def gather_flips(tape: Tape, qubits: Sequence[int]) -> None:
+    """Turn X⊗…⊗X into X on the first qubit."""
+    pivot, *others = qubits
     if tape.recipe.wiring == "chain" and tape.recipe.parities:
         for control, target in reversed(list(itertools.pairwise(qubits))):
             tape.add(cirq.CNOT, control, target)
     else:
         for target in others:
             tape.add(cirq.CNOT, pivot, target)
-    stop = len(tape.operations)
-    tape.add(SQRT_X**-1 if odd else SQRT_X, pivot)
-    tape.global_phase += odd / 2
-    tape.undo(start, stop)
 
 
-def _turn_signs_by_parities(tape: Tape, bits: Sequence[int]) -> list[int]:
+def _turn_signs_by_parities(tape: Tape, bits: Sequence[int], reference_turned: bool) -> list[int]:
     """The same stages with the reference turned first. Each sweep then changes it for free."""
     signs = list(reversed(bits))
-    turn_reference(tape, signs)
+    if not reference_turned:
+        turn_reference(tape, signs)
     for distance, qubit in enumerate(signs, start=1):
         tape.phase(qubit, -twiddle(tape, distance) / 2)
         tape.rotate_globally((len(signs) + 1 - distance) * twiddle(tape, distance) / 4)

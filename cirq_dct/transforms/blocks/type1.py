@@ -55,6 +55,13 @@ def flagged_extension(tape: Tape, x: Sequence[int]) -> tuple[list[int], int]:
     return bits, zero
 
 
+def flagged_spectrum(tape: Tape, x: Sequence[int]) -> list[int]:
+    """Return the spectrum's register and, as its top bit, the flag under which it is zero."""
+    bits, zero = flagged_extension(tape, x)
+    hadamards_if(tape, zero, bits[::-1])
+    return [*fourier(tape, bits, +1), zero]
+
+
 def _flagged_dst1(tape: Tape, x: Sequence[int]) -> list[int]:
     """Apply 1 ⊕ DST-I, with zero carried through the Fourier transform as a comb.
 

@@ -38,8 +38,13 @@ def recipes_for(axes: Sequence[Axis], scope: Scope) -> Iterator[Recipe]:
     """Yield every recipe that is worth building for these axes."""
     for construction in _to_try(axes, scope):
         for recipe in construction.recipes(axes, scope):
-            if not axes or any(construction.applies(axis, recipe) for axis in axes):
+            if any(construction.applies(axis, recipe) for axis in axes):
                 yield recipe
+
+
+def designs(axis: Axis, scope: Scope) -> Iterator[Design]:
+    for recipe in recipes_for([axis], scope):
+        yield design(recipe, build(axis, recipe))
 
 
 def design(recipe: Recipe, blueprint: Blueprint) -> Design:
@@ -59,5 +64,9 @@ def _to_try(axes: Sequence[Axis], scope: Scope) -> list[Construction]:
         construction
         for construction in CONSTRUCTIONS
         if construction.is_promising(axes, scope)
-        and (scope.measured_only or not construction.needs_measurement)
+        and (
+            scope.measured_only
+            if construction.needs_measurement
+            else scope.fitted or construction.exact_phase
+        )
     ]

@@ -37,11 +37,12 @@ class Axis:
     def width(self) -> int:
         return register_size(self.kind, self.order)
 
-    def tape(self, recipe: Recipe) -> Tape:
-        """Return an empty tape with the data on it."""
-        if self.symbol_order is None:
-            return Tape(self.order, self.width, recipe, omega_exponent(self.order))
-        return Tape(self.order, self.width, recipe, OMEGA * 2 ** (self.symbol_order - self.order))
+    def tape(self, recipe: Recipe, width: int | None = None) -> Tape:
+        """Return an empty tape with the data on it, or with so many qubits."""
+        omega: cirq.TParamVal = omega_exponent(self.order)
+        if self.symbol_order is not None:
+            omega = OMEGA * 2 ** (self.symbol_order - self.order)
+        return Tape(self.order, self.width if width is None else width, recipe, omega)
 
     def decoder(self, width: int) -> Decoder:
         """Return what reads the index off so many qubits that hold it in plain binary."""
@@ -115,18 +116,22 @@ class FoldingConstruction(Construction):
 
     def recipes(self, axes: Sequence[Axis], scope: Scope) -> Iterator[Recipe]:
         flags = max(0, scope.ancillas - self.ancillas(axes))
-        # Type I has no fitted core that is right at a wrong ω, and a derived one is best small.
-        cores = (*CORE_SIZES, 2) if scope.symbolic and _has_type1(axes) else CORE_SIZES
+        cores = CORE_SIZES if scope.fitted else (2,)  # A derived core is best small.
         seen = set()
         for wiring, core in itertools.product(scope.wirings, cores):
             for parities in _fourier_styles(wiring, scope):
-                recipe = Recipe(self.name, flags, core, wiring, parities, True, scope.tunable)
+                recipe = Recipe(
+                    self.name, flags, core, wiring, parities, scope.fitted, scope.tunable
+                )
                 variant = (wiring, parities, tuple(_folds(axis, recipe) for axis in axes))
                 if variant not in seen:
                     seen.add(variant)
                     yield recipe
-        if any(axis.whole and axis.kind == "dst1" and 0 < flags < axis.order - 2 for axis in axes):
-            # Folds that stop short of the core may not repay the flag for zero.
+        if any(
+            a.whole and a.kind == "dst1" and flags and (flags < a.order - 2 or a.order < 4)
+            for a in axes
+        ):
+            # The flag for zero does not repay itself without enough folds.
             yield Recipe(self.name, parities=not scope.tunable)
 
 
@@ -136,10 +141,6 @@ def write_sine_as_cosine(construction: Construction, tape: Tape, axis: Axis) -> 
     outputs = construction.write(tape, attrs.evolve(axis, kind=axis.kind.replace("dst", "dct")))
     tape.add_each(cirq.X, outputs)
     return outputs
-
-
-def _has_type1(axes: Sequence[Axis]) -> bool:
-    return any(axis.kind[-1] == "1" for axis in axes)
 
 
 def _folds(axis: Axis, recipe: Recipe) -> int:

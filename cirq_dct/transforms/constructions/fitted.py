@@ -51,6 +51,8 @@ def _entry(axis: Axis, recipe: Recipe) -> FittedCircuit | None:
 
 def _measured_entry(axis: Axis, recipe: Recipe) -> FittedCircuit | None:
     """Return the table's measured circuit for this kind, or for its cosine twin."""
+    if axis.whole and axis.kind[-1] == "1":
+        return None
     twin = axis.kind if axis.kind == "dst1" else axis.kind.replace("dst", "dct")
     return fitted_table.lookup(f"{twin} measured", axis.width, recipe)
 

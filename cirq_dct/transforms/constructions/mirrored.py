@@ -24,6 +24,8 @@ class Mirrored(FoldingConstruction):
     needs_measurement = True
 
     def applies(self, axis: Axis, recipe: Recipe) -> bool:
+        if axis.whole and axis.kind == "dst1":
+            return recipe.ancillas > 0
         return axis.kind[-1] in "12"
 
     def ancillas(self, axes: Sequence[Axis]) -> int:
@@ -35,13 +37,17 @@ class Mirrored(FoldingConstruction):
             return Lean().build(axis, recipe)
         tape = axis.tape(recipe)
         outputs = self.write(tape, axis)
-        direct = axis.decoder(len(outputs))
+        direct = axis.decoder(axis.order + 1)
         decoder = attrs.evolve(direct, mirrored=True, backwards=axis.kind == "dst2")
         return without_classical_tail(tape.finish(outputs), decoder)
 
     def write(self, tape: Tape, axis: Axis) -> list[int]:
         if axis.kind == "dct1":
-            return type1.spectrum(tape, tape.inputs, extend_by_folds, "dct1")
+            return type1.spectrum(
+                tape, tape.inputs, extend_by_folds, "dct1 whole" if axis.whole else "dct1"
+            )
+        if axis.kind == "dst1" and axis.whole:
+            return type1.flagged_spectrum(tape, tape.inputs)
         if axis.kind == "dst1":
             return type1.sine_spectrum(tape, tape.inputs, extend_by_folds)
         b, *x = tape.arrange([None, *tape.inputs])

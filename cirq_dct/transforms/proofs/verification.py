@@ -81,7 +81,7 @@ def _derived_checks(transform: Transform, construction: Construction) -> Iterato
         if exact:
             proved = proves(transform, blueprint)
             error = 0.0 if proved else distance(transform, blueprint)
-            yield Check(transform.kind, transform.size, label, "exact", proved, error)
+            yield Check(transform.kinds[0], transform.size, label, "exact", proved, error)
         else:
             yield _numeric_check(transform, label, [recipe])
 
@@ -98,7 +98,7 @@ def _device_recipes(construction: Construction, axis: Axis) -> list[Recipe]:
 def _numeric_check(transform: Transform, name: str, recipes: Iterable[Recipe]) -> Check:
     blueprints = {transform.build(recipe) for recipe in recipes}
     error = max(distance(transform, blueprint) for blueprint in blueprints)
-    return Check(transform.kind, transform.size, name, "numeric", error < TOLERANCE, error)
+    return Check(transform.kinds[0], transform.size, name, "numeric", error < TOLERANCE, error)
 
 
 def proves(transform: Transform, blueprint: Blueprint) -> bool:
@@ -118,7 +118,7 @@ def proves(transform: Transform, blueprint: Blueprint) -> bool:
     wanted = np.zeros_like(columns)
     for row, index in enumerate(transform.indices):
         for column in range(size):
-            wanted[index, 0, column] = _definition(field, transform.kind, order, row, column)
+            wanted[index, 0, column] = _definition(field, transform.kinds[0], order, row, column)
     reached = field.rotate(reached, Fraction(blueprint.global_phase))
     return bool(np.array_equal(reached, wanted * state.denominator))
 

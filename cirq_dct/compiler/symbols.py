@@ -1,0 +1,70 @@
+"""Users' symbols in a compiled circuit, beside the one for ω."""
+
+from collections.abc import Collection, Iterable
+
+import cirq
+import sympy
+
+from cirq_dct.compiler import steps as ir
+from cirq_dct.compiler.passes.lowering import lower
+from cirq_dct.compiler.passes.scheduling import into_moments
+from cirq_dct.devices import DeviceProfile
+from cirq_dct.transforms import OMEGA
+
+# While compiling, a user's symbol with ω's name goes by this one.
+STAND_IN = sympy.Symbol("the user's w")
+
+
+def omega_name(taken: Collection[str]) -> str:
+    """Return ω's name in a circuit whose user has taken these."""
+    name = OMEGA.name
+    while name in taken:
+        name += "_"
+    return name
+
+
+def renamed(operations: Iterable[cirq.Operation], name: str) -> Iterable[cirq.Operation]:
+    """Give ω this name, and the user's symbol its own back."""
+    if name == OMEGA.name:
+        return operations
+    names = cirq.ParamResolver({OMEGA: sympy.Symbol(name), STAND_IN: OMEGA})
+    return (cirq.resolve_parameters(op, names, recursive=False) for op in operations)
+
+
+def checked_values(
+    params: cirq.ParamResolverOrSimilarType, names: Collection[str]
+) -> dict[str, float]:
+    """Return a real, finite value for each name, or raise ValueError."""
+    if not isinstance(params, cirq.ParamResolver | dict | None):
+        raise ValueError(
+            f'params must give symbols their values, as in {{"t": 0.5}}, not {params!r:.60}.'
+        )
+    resolver = cirq.ParamResolver(params)
+    values = {name: resolver.value_of(name) for name in sorted(names)}
+    if missing := [name for name, value in values.items() if cirq.is_parameterized(value)]:
+        raise ValueError(
+            f"The circuit has the unresolved symbol{'s' * (len(missing) > 1)} "
+            f"{', '.join(missing)}. "
+            f'Give values, as in params={{"{missing[0]}": 0.5}}.'
+        )
+    for name, value in values.items():
+        number = sympy.sympify(value, strict=True)
+        if not (number.is_real and number.is_finite):
+            raise ValueError(f"The symbol {name} needs a finite real value, not {value!r}.")
+    return {name: float(value) for name, value in values.items()}
+
+
+def with_values(
+    circuit: cirq.Circuit, values: dict[str, float], profile: DeviceProfile
+) -> cirq.Circuit:
+    """Return the circuit in native gates again, with no further entangler.
+
+    A value may take an entangler out of its range of angles, and pulses that a symbol kept apart
+    can now be merged.
+    """
+    try:
+        operations = list(cirq.resolve_parameters(circuit, values).all_operations())
+        steps = ir.from_operations(operations, {q: q.x for q in circuit.all_qubits()})  # type: ignore[attr-defined]
+    except (ArithmeticError, TypeError, ValueError) as error:
+        raise ValueError(f"An angle is not a real number at {values}: {error}") from None
+    return into_moments(lower(steps, profile), profile)

@@ -1,0 +1,44 @@
+"""The pieces of an assembly. They name their qubits by labels, which may be anything hashable."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import cirq
+
+from cirq_dct.transforms.blueprint import Blueprint
+
+Label = Hashable
+Labels = tuple[Label, ...]
+
+
+class Part(NamedTuple):
+    """A blueprint. A label only among its outputs is new; one only among its inputs ends clean."""
+
+    blueprint: Blueprint
+    inputs: Labels
+    outputs: Labels
+
+
+class LooseGate(NamedTuple):
+    gate: cirq.Gate
+    labels: Labels
+
+
+class LineUp(NamedTuple):
+    """On a chain, put these labels side by side in this order.
+
+    No label of `exclusive[0]` is ever |1⟩ together with one of `exclusive[1]`. Such a pair swaps in
+    two gates, not three, because a CZ on it does nothing.
+    """
+
+    labels: Labels
+    exclusive: tuple[Labels, Labels]
+
+
+Piece = Part | LooseGate | LineUp
+
+
+def undone(piece: Piece) -> Piece:
+    if isinstance(piece, Part):
+        return Part(piece.blueprint.inverse(), piece.outputs, piece.inputs)
+    return piece._replace(gate=cirq.inverse(piece.gate)) if isinstance(piece, LooseGate) else piece

@@ -1,0 +1,1 @@
+"""Controlled circuits, built by structure and not gate by gate. See docs/operators.md."""

@@ -1,0 +1,59 @@
+"""A diagonal gate among a user's operations, as something that the compiler can design."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import attrs
+import cirq
+import numpy as np
+
+from cirq_dct.transforms.blocks.phase_networks import phase_network
+from cirq_dct.transforms.blocks.phase_terms import Terms, Truncated, walsh_terms
+from cirq_dct.transforms.composition.parts import Labels, LooseGate
+from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Design, Element, Scope
+
+PHASE_GATES = (cirq.ZPowGate, cirq.CZPowGate, cirq.ZZPowGate)
+
+
+@attrs.frozen(cache_hash=True)
+class Diagonal(Element):
+    """Phases on a register: a table of them in radians, or terms by (mask, half turns).
+
+    Bit j of a mask is the register's qubit j.
+    """
+
+    width: int
+    table: tuple[float, ...] = ()
+    terms: tuple[tuple[int, Any], ...] = ()
+
+    @classmethod
+    def of_gates(cls, gates: Iterable[LooseGate], labels: Labels) -> "Diagonal":
+        """Return the product of `PHASE_GATES`, up to a global phase."""
+        pairs: list[tuple[int, Any]] = []
+        for gate, acted_on in gates:
+            assert isinstance(gate, PHASE_GATES)
+            masks, exponent = [1 << labels.index(label) for label in acted_on], gate.exponent
+            if isinstance(gate, cirq.CZPowGate):
+                pairs += [(mask, exponent / 2) for mask in masks]
+                exponent = -exponent / 2
+            pairs.append((sum(masks), exponent))
+        return cls(len(labels), terms=tuple(Terms.total(pairs).coefficients.items()))
+
+    @property
+    def approximable(self) -> bool:
+        return bool(self.table)
+
+    def _num_qubits_(self) -> int:
+        return self.width
+
+    def _designs_(self, scope: Scope) -> Iterator[Design]:
+        if scope.construction not in (None, DEFAULT_CONSTRUCTION):
+            return
+        found = Truncated(Terms(dict(self.terms)))
+        if self.table:
+            found = walsh_terms(np.array(self.table), 1.0, scope.tolerances[0])
+            found = found._replace(terms=found.terms.on(range(self.width)[::-1]))
+        blueprint = phase_network(
+            found.terms.reduced(), self.width, scope.wirings[0], scope.tunable
+        )
+        yield Design("diagonal", DEFAULT_CONSTRUCTION, blueprint, found.error, found.mean_square)
