@@ -86,6 +86,14 @@ def test_a_whole_transform_is_scipys_on_every_state(entry):
     assert_equal_but_for_a_phase(matrix_of(width, entry.write), expected)
 
 
+@entries("controlled")
+def test_a_controlled_transform_is_scipys_only_where_the_top_bit_is_set(entry):
+    width = len(entry.inputs)
+    transform = gate_matrix(entry.name.split()[0], width - 1)
+    expected = scipy.linalg.block_diag(np.eye(len(transform)), transform)
+    assert_equal_but_for_a_phase(matrix_of(width, entry.write), expected)
+
+
 @entries("whole.* core")
 def test_a_whole_core_is_the_papers_extension(entry):
     expected = extension_matrix(len(entry.inputs), "signed" in entry.name)

@@ -1,6 +1,7 @@
 """What the table holds. To add a circuit, write a `Family` and put it in `FAMILIES`."""
 
 from tools.fitting.families.base import Family
+from tools.fitting.families.controlled import Controlled
 from tools.fitting.families.cores import ExtensionCore, SymmetryCore, Tail
 from tools.fitting.families.folds import Fold, OuterFold
 from tools.fitting.families.moves import Move
@@ -28,5 +29,8 @@ _IN_ORDER: list[Family] = [
     Whole("dst1", (2, 3)),
     Move(turned=False),
     Move(turned=True),
+    *(Controlled(kind, (2, 3, 4)) for kind in ("dct2", "dst2", "dct4", "dst4", "dht")),
+    # On two qubits DCT-I has no gate to control, and DST-I's is the identity.
+    *(Controlled(kind, (3, 4)) for kind in ("dct1", "dst1")),
 ]
 FAMILIES = {family.name: family for family in _IN_ORDER}

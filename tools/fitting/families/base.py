@@ -1,6 +1,7 @@
 """What every family of entries says of itself."""
 
 import abc
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -44,6 +45,10 @@ class Family(abc.ABC):
     def layouts(self, num_qubits: int, wiring: Wiring) -> list[Layout]:
         """Return where the bits may start and end: in place, unless a family says otherwise."""
         return [(tuple(range(num_qubits)),) * 2]
+
+
+def any_order(num_qubits: int) -> list[Layout]:
+    return list(itertools.product(itertools.permutations(range(num_qubits)), repeat=2))
 
 
 def basis_order(places: Sequence[int]) -> np.ndarray:

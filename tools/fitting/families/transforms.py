@@ -12,7 +12,7 @@ from cirq_dct.transforms.constructions.base import Axis
 from cirq_dct.transforms.kinds import points_of
 from cirq_dct.transforms.recipe import Recipe, Wiring
 from tools.fitting.ansatz import Goal
-from tools.fitting.families.base import Family, Layout
+from tools.fitting.families.base import Family, Layout, any_order
 
 
 class Plain(Family):
@@ -37,7 +37,7 @@ class Plain(Family):
             yield build(self.axis(num_qubits), recipe)
 
     def layouts(self, num_qubits: int, wiring: Wiring) -> list[Layout]:
-        return list(itertools.product(itertools.permutations(range(num_qubits)), repeat=2))
+        return any_order(num_qubits)
 
 
 class Measured(Plain):
