@@ -25,7 +25,7 @@ def random_signal(transform, seed=0):
 
 def expected_coefficients(transform, signal):
     for axis in range(signal.ndim):
-        signal = scipy_transform(transform.kind, signal, axis)
+        signal = scipy_transform(transform.kinds[axis], signal, axis)
     return signal.ravel()
 
 

@@ -19,8 +19,9 @@ from cirq_dct.transforms.blocks.fourier import fourier
 from cirq_dct.transforms.blocks.phase_terms import Terms, square_of
 from cirq_dct.transforms.constructions.base import Axis
 from cirq_dct.transforms.constructions.lean import Lean
+from cirq_dct.transforms.constructions.mirrored import MirroredFromTheTop
 from cirq_dct.transforms.decoding import Decoder
-from cirq_dct.transforms.recipe import Design, Scope
+from cirq_dct.transforms.recipe import Design, Recipe, Scope
 
 # A cubic through the last four values gives the next.
 _EXTRAPOLATION = np.array([4, -6, 4, -1])
@@ -94,7 +95,12 @@ def bases_for(axis: Axis, scope: Scope, *, symmetric: bool) -> Iterator[Basis]:
             attrs.evolve(axis, measured_only=measured_only), narrowed
         ):
             yield Basis(axis, design)
-    if axis.kind == "dht" and symmetric and scope.construction is None and not scope.symbolic:
+    if scope.construction or scope.symbolic:
+        return
+    if axis.kind[-1] == "2" and scope.wirings == ("chain",):
+        recipe = Recipe(MirroredFromTheTop.name, wiring="chain", parities=True)
+        yield Basis(axis, constructions.design(recipe, MirroredFromTheTop().build(axis, recipe)))
+    if axis.kind == "dht" and symmetric:
         # Hartley differs from Fourier only by mixing k with −k, which such a diagonal allows.
         for recipe in Lean().recipes([axis], attrs.evolve(scope, ancillas=0)):
             tape = axis.tape(recipe)

@@ -9,6 +9,7 @@ import numpy as np
 
 from cirq_dct.transforms.blocks.phase_networks import phase_network
 from cirq_dct.transforms.blocks.phase_terms import Terms, Truncated, walsh_terms
+from cirq_dct.transforms.blueprint import Blueprint
 from cirq_dct.transforms.composition.parts import Labels, LooseGate
 from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Design, Element, Scope
 
@@ -47,13 +48,25 @@ class Diagonal(Element):
         return self.width
 
     def _designs_(self, scope: Scope) -> Iterator[Design]:
-        if scope.construction not in (None, DEFAULT_CONSTRUCTION):
-            return
-        found = Truncated(Terms(dict(self.terms)))
-        if self.table:
-            found = walsh_terms(np.array(self.table), 1.0, scope.tolerances[0])
-            found = found._replace(terms=found.terms.on(range(self.width)[::-1]))
-        blueprint = phase_network(
-            found.terms.reduced(), self.width, scope.wirings[0], scope.tunable
+        if scope.construction in (None, DEFAULT_CONSTRUCTION):
+            found = self._truncated(scope)
+            blueprint = self.laid_out(tuple(range(self.width)), scope)
+            yield Design(
+                "diagonal", DEFAULT_CONSTRUCTION, blueprint, found.error, found.mean_square
+            )
+
+    def laid_out(self, order: tuple[int, ...], scope: Scope) -> Blueprint:
+        wires = [order.index(qubit) for qubit in range(self.width)]
+        terms = self._truncated(scope).terms.reduced().on(wires)
+        network = phase_network(terms, self.width, scope.wirings[0], scope.tunable)
+        return attrs.evolve(
+            network,
+            input_qubits=tuple(network.input_qubits[wire] for wire in wires),
+            output_qubits=tuple(network.output_qubits[wire] for wire in wires),
         )
-        yield Design("diagonal", DEFAULT_CONSTRUCTION, blueprint, found.error, found.mean_square)
+
+    def _truncated(self, scope: Scope) -> Truncated:
+        if not self.table:
+            return Truncated(Terms(dict(self.terms)))
+        found = walsh_terms(np.array(self.table), 1.0, scope.tolerances[0])
+        return found._replace(terms=found.terms.on(range(self.width)[::-1]))

@@ -111,6 +111,10 @@ class Element(abc.ABC):
         """Whether it has a use for a tolerance."""
         return False
 
+    def laid_out(self, order: tuple[int, ...], scope: Scope) -> Blueprint | None:
+        """Return a circuit for a chain that holds its qubits in this order, if any order will do."""
+        return None
+
     @abc.abstractmethod
     def _num_qubits_(self) -> int: ...
 

@@ -12,7 +12,9 @@ from qiskit.quantum_info import Statevector
 
 import cirq_dct
 from cirq_dct import Compiled, Transform, compile_for, load_compiled
+from references.operators import filter_matrix
 from tests.compiler.profiles import device
+from tests.operators.examples import distance
 from tests.reference import (
     assert_samples_the_spectrum,
     expected_coefficients,
@@ -97,12 +99,35 @@ def test_version_1_still_opens_whole(encoding, tmp_path):
     assert compiled.profile.to_dict() == stored["profile"]
 
 
+def test_version_2_opens_with_its_axes_symbols_and_heralds():
+    mixed = load_compiled(FIXTURE.with_name("compiled_v2_axes.json"))
+    assert mixed.transform == Transform(("dst2", "dct4", "dht"), (2, 4, 2))
+    assert distance(mixed, mixed.transform.matrix()) < 1e-10
+
+    filtered = load_compiled(FIXTURE.with_name("compiled_v2_filter.json"))
+    assert (filtered.heralds, filtered.omega_symbol) == ((0,), "w_")
+    wanted = np.linalg.matrix_power(filter_matrix(["dst2"], [1], lambda k: 1 / (k + 1)), 2)
+    assert distance(filtered.resolved(params={"w": 2}), wanted) < 1e-10
+
+
+def test_an_edited_circuit_is_saved_only_if_it_will_open(tmp_path):
+    compiled = compile_for(Transform("dct2", 8), "ionq-forte")
+    compiled.circuit.append(cirq.X(cirq.LineQubit(5)))
+    compiled.save(tmp_path / "edited.json")
+    opened = load_compiled(tmp_path / "edited.json")
+    assert list(opened.circuit.all_operations()) == list(compiled.circuit.all_operations())
+    compiled.circuit.append(cirq.H(compiled.qubits[0]))
+    with pytest.raises(ValueError, match="not native"):
+        compiled.save(tmp_path / "edited.json")
+    assert load_compiled(tmp_path / "edited.json") == opened
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
         (lambda text: text[:200], "not JSON"),
         (lambda text: "[1]", "not a compiled circuit"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2', 1), "Upgrade"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 3', 1), "Upgrade"),
         (lambda text: text.replace('"omega"', '"other"'), "no 'omega'"),
         (lambda text: text.replace("CZPowGate", "ISwapPowGate"), "damaged"),
     ],

@@ -90,3 +90,12 @@ def test_every_pass_is_logged():
     logger = cirq.TransformerLogger()
     through_pipeline(cirq.Circuit(cirq.CZ(a, b)), "ionq-forte", cirq.TransformerContext(logger))
     assert [entry.transformer_name for entry in logger._logs] == ["decompose", *DEVICE_PASSES]
+
+
+def test_routing_refuses_a_classical_control_even_if_it_is_ignored():
+    fed_back = cirq.X(b).with_classical_controls("m").with_tags("keep")
+    context = cirq.TransformerContext(tags_to_ignore=("keep",))
+    with pytest.raises(ValueError, match="Measure at the end"):
+        transformers.PlaceAndRoute("ionq-forte")(
+            cirq.Circuit(cirq.measure(a, key="m"), fed_back), context=context
+        )

@@ -85,8 +85,10 @@ def test_sympy_constants_and_large_matrices():
 
 
 def test_controlled_gates_share_their_ancilla():
-    circuit = cirq.Circuit([cirq_dct.dct(b, c, construction="paper").controlled_by(a)] * 3)
-    assert len(assert_compiles(circuit, "ionq-forte").qubits) == 4
+    gate = cirq_dct.dct(b, c, construction="paper").controlled_by(a)
+    assert len(assert_compiles(cirq.Circuit([gate] * 3), "ionq-forte", max_ancillas=1).qubits) == 4
+    once, thrice = (assert_compiles(cirq.Circuit([gate] * n), "ionq-forte") for n in (1, 3))
+    assert len(thrice.qubits) == len(once.qubits)
 
 
 def test_a_controlled_phase_is_one_tunable_entangler_and_two_fixed_ones():

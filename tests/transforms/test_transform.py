@@ -6,7 +6,14 @@ from hypothesis import strategies as st
 import cirq_dct
 from cirq_dct import Transform
 from cirq_dct.transforms import KINDS, nearest_sizes, parse_kind
-from tests.reference import expected_coefficients, points_of, random_signal, scipy_transform
+from tests.reference import (
+    assert_samples_the_spectrum,
+    distance_from_scipy,
+    expected_coefficients,
+    points_of,
+    random_signal,
+    scipy_transform,
+)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -63,7 +70,10 @@ def test_names_are_forgiving(text, kind):
         ("dct2", 1, "is 2"),
         ("dct2", -4, "is 2"),
         ("dct2", 8.5, "whole number"),
-        ("dct2", (2, 2, 2), "pair"),
+        ("dct2", (), "one for each axis"),
+        (("dct2", "dst2"), 8, "2 kinds need as many sizes"),
+        (("dct2", "dst1"), (8, 8), "DST-I takes"),
+        ((), 8, "empty"),
         ("dct2", 2**41, "limit"),
         ("dct2", (2**21, 2**21), "limit"),
     ],
@@ -106,3 +116,22 @@ def test_bad_signals_are_named(signal, message):
 def test_a_huge_matrix_is_refused():
     with pytest.raises(ValueError, match="limit"):
         Transform("dct2", 2**20).matrix()
+
+
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(
+    st.lists(st.tuples(st.sampled_from(KINDS), st.integers(1, 2)), min_size=2, max_size=4),
+    st.sampled_from(["ionq-forte", "donor-spin-chain", "cavity-qed"]),
+)
+def test_each_axis_has_its_own_kind(axes, name):
+    kinds = [kind for kind, _ in axes]
+    transform = Transform(kinds, [points_of(*axis) for axis in axes])
+    assert transform == Transform("x".join(kinds), transform.points) == eval(repr(transform))
+    signal = wanted = random_signal(transform)
+    for axis, kind in enumerate(kinds):
+        wanted = scipy_transform(kind, wanted, axis)
+    np.testing.assert_allclose(transform.apply(signal), wanted, atol=1e-12)
+    np.testing.assert_allclose(transform.matrix() @ signal.ravel(), wanted.ravel(), atol=1e-12)
+    assert distance_from_scipy(transform, cirq_dct.compile_for(transform, name)) < 1e-10
+    measured = cirq_dct.compile_for(transform, name, measured_only=True)
+    assert_samples_the_spectrum(transform, measured, measured.decode)

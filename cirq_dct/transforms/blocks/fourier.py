@@ -43,14 +43,18 @@ def hadamards_if(tape: Tape, control: int, targets: Sequence[int]) -> None:
         for target in targets:
             controlled_hadamard(tape, control, target)
         return
-    start = len(tape.operations)
-    # H is X about a tilted axis, and a ladder spreads a flip of its first qubit over all.
+    # H is X about a tilted axis.
     tape.add_each(cirq.Y**0.25, targets)
+    flip_along(tape, control, targets)
+    tape.add_each(cirq.Y**-0.25, targets)
+
+
+def flip_along(tape: Tape, control: int, targets: Sequence[int]) -> None:
+    """Apply CNOT to each target along a chain, in place: a ladder spreads the first flip."""
     with tape.inverted():
         ladder(tape, targets)
-    stop = len(tape.operations)
     tape.add(cirq.CNOT, control, targets[0])
-    tape.undo(start, stop)
+    ladder(tape, targets)
 
 
 def controlled_hadamard(tape: Tape, control: int, target: int) -> None:

@@ -13,6 +13,8 @@ from cirq_dct.transforms.blueprint import inverse_of
 from cirq_dct.transforms.composition.parts import Label, Labels, LineUp, LooseGate, Part, Piece
 
 _OFFSETS_TRIED = 9
+# What a further qubit is worth in gates.
+_GROWTH = 2.5
 Places = dict[Label, int]
 
 
@@ -45,7 +47,7 @@ class Line:
         if isinstance(piece, Part):
             self._add_part(piece)
         elif isinstance(piece, LineUp):
-            self._make_room(piece.labels, piece.exclusive)
+            self._follow(self._best_plan(piece.labels), piece.exclusive)
         elif len(piece.labels) == 1 and piece.labels[0] in self._outside:
             self._outside[piece.labels[0]].append(piece.gate)
         else:
@@ -66,13 +68,22 @@ class Line:
     def _add_gate(self, piece: LooseGate) -> None:
         places = [self.place.get(label, math.inf) for label in piece.labels]
         if len(places) == 2 and abs(places[0] - places[1]) != 1:
-            self._make_room(piece.labels)
+            self._follow(self._best_plan(piece.labels))
         self._write(piece.gate, *(self.place[label] for label in piece.labels))
 
     def _add_part(self, part: Part) -> None:
-        blueprint = part.blueprint
-        label_on = dict(zip(blueprint.input_qubits, part.inputs, strict=True))
-        window = self._make_room([label_on.get(qubit) for qubit in blueprint.qubits])
+        options = []
+        places = [self.place.get(label, math.inf) for label in part.inputs]
+        order = tuple(sorted(range(len(places)), key=places.__getitem__))
+        others = part.others(order) if part.others else ()
+        for blueprint, extra in itertools.chain([(part.blueprint, 0.0)], others):
+            label_on = dict(zip(blueprint.input_qubits, part.inputs, strict=True))
+            plan = self._best_plan([label_on.get(qubit) for qubit in blueprint.qubits])
+            options.append((plan._replace(cost=plan.cost + extra), blueprint))
+            if not (plan.excess or plan.cost):
+                break
+        plan, blueprint = min(options, key=lambda option: option[0][:2])
+        window = self._follow(plan)
         moves = dict(zip(blueprint.qubits, map(cirq.LineQubit, window), strict=True))
         self.operations += blueprint.moved(moves).operations
         for label in part.inputs:
@@ -80,23 +91,25 @@ class Line:
         for qubit, label in zip(blueprint.output_qubits, part.outputs, strict=True):
             self.place[label] = moves[qubit].x
 
-    def _make_room(
-        self, pattern: Sequence[Label | None], exclusive: tuple[Labels, Labels] = ((), ())
-    ) -> range:
-        """Lay the pattern out, with a clean qubit for each None, and return its places."""
+    def _best_plan(self, pattern: Sequence[Label | None]) -> _Plan:
+        """Return the cheapest way found to lay the pattern out. None is a clean qubit."""
         best = None
         for tried, plan in enumerate(self._plans(pattern)):
             best = plan if best is None or plan[:2] < best[:2] else best
             if not best.excess and (not best.cost or tried > 6 * _OFFSETS_TRIED):
                 break
         assert best is not None
-        for label in best.sources.keys() & self._outside.keys():
-            self.place[label] = best.sources[label]
+        return best
+
+    def _follow(self, plan: _Plan, exclusive: tuple[Labels, Labels] = ((), ())) -> range:
+        """Make the plan's moves, and return the pattern's places."""
+        for label in plan.sources.keys() & self._outside.keys():
+            self.place[label] = plan.sources[label]
         for label in sorted(self.place.keys() & self._outside.keys(), key=self.place.__getitem__):
             self._admit(label, self.place[label])
-        self._used = self._span(best.sources, best.goals, best.window)
-        self._sort(best.goals, exclusive)
-        return best.window
+        self._used = self._span(plan.sources, plan.goals, plan.window)
+        self._sort(plan.goals, exclusive)
+        return plan.window
 
     def _plans(self, pattern: Sequence[Label | None]) -> Iterator[_Plan]:
         """Yield plans, those that move the pattern's own labels least first."""
@@ -127,8 +140,9 @@ class Line:
         span = len(self._span(sources, goals, window))
         excess = max(0, span + len(self._outside) - len(entering) - self._most_qubits)
         growth = span - len(self._used) - len(entering) if self._used else 0
-        # Among equal plans, take the one with the fewest qubits.
-        return _Plan(excess, _moving_cost(sources, goals) + growth / 4, sources, goals, window)
+        return _Plan(
+            excess, _moving_cost(sources, goals) + _GROWTH * growth, sources, goals, window
+        )
 
     def _span(self, sources: Places, goals: Places, window: range) -> range:
         places = [*sources.values(), *goals.values(), *window, *self._used]

@@ -1,6 +1,6 @@
 """The pieces of an assembly. They name their qubits by labels, which may be anything hashable."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
 import cirq
@@ -12,11 +12,17 @@ Labels = tuple[Label, ...]
 
 
 class Part(NamedTuple):
-    """A blueprint. A label only among its outputs is new; one only among its inputs ends clean."""
+    """A blueprint. A label only among its outputs is new; one only among its inputs ends clean.
+
+    Attributes:
+        others: For a chain, which may prefer another layout. Given the inputs' indices in their
+            order along it, it yields blueprints that do the same, each with its further gates.
+    """
 
     blueprint: Blueprint
     inputs: Labels
     outputs: Labels
+    others: Callable[[tuple[int, ...]], Iterable[tuple[Blueprint, float]]] | None = None
 
 
 class LooseGate(NamedTuple):

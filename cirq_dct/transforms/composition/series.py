@@ -1,21 +1,24 @@
 """Elements one after another, each built in its own best way."""
 
 import collections
+import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import attrs
 
-from cirq_dct.transforms.blueprint import omega_exponent
-from cirq_dct.transforms.composition.assembly import Assembly
-from cirq_dct.transforms.composition.parts import Labels, LooseGate
+from cirq_dct.transforms.blueprint import Blueprint, omega_exponent
+from cirq_dct.transforms.composition.assembly import Assembly, suits_a_chain
+from cirq_dct.transforms.composition.parts import Labels, LooseGate, Part
 from cirq_dct.transforms.composition.pricing import price
 from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Design, Element, Scope, Wiring
 
 # A price is rough, so designs up to this much dearer than the cheapest are compiled too.
 _NEAR = 1.25
 _SHORTLIST = 5
+# A loop must not creep along a chain, so it gets only so many qubits more than its widest part.
+_SLACK = 2
 
 
 class Applied(NamedTuple):
@@ -64,10 +67,14 @@ class Series:
                 share = (tolerance / max(approximable, 1),)
                 narrowed = attrs.evolve(inner, wirings=(wiring,), tolerances=share)
                 for chosen in _choices(uses, narrowed, length):
-                    yield self._assembled(chosen, wiring, scope)
+                    parts = {e: _as_part(e, found, narrowed) for e, found in chosen.items()}
+                    best = {
+                        element: (found[0], parts[element]) for element, found in chosen.items()
+                    }
+                    yield self._assembled(best, wiring, scope)
                     if wiring == "chain" and self._has_loose_pairs():
                         # The router looks ahead, which may place the plain gates better.
-                        routed = self._assembled(chosen, "any", scope)
+                        routed = self._assembled(best, "any", scope)
                         yield routed._replace(name=f"{routed.name}, routed")
 
     def _uses(self) -> collections.Counter[Element]:
@@ -76,19 +83,25 @@ class Series:
     def _has_loose_pairs(self) -> bool:
         return any(isinstance(p, LooseGate) and len(p.labels) > 1 for p in self.pieces)
 
-    def _assembled(self, chosen: dict[Element, Design], wiring: Wiring, scope: Scope) -> Design:
+    def _assembled(
+        self, chosen: dict[Element, tuple[Design, Part]], wiring: Wiring, scope: Scope
+    ) -> Design:
         assembly, used = Assembly(self.register, self.scratch), []
         for piece in self.pieces:
             if isinstance(piece, LooseGate):
                 assembly.pieces.append(piece)
             else:
-                used.append(chosen[piece.element])
-                assembly.add(used[-1].blueprint, piece.labels)
+                design, part = chosen[piece.element]
+                used.append(design)
+                assembly.pieces.append(part._replace(inputs=piece.labels, outputs=piece.labels))
         largest = max(used, key=lambda design: len(design.blueprint.operations), default=None)
+        needed = len(self.scratch) + max((design.ancillas for design in used), default=0)
         return Design(
             "; ".join(list(dict.fromkeys(design.name for design in used))[:3]),
             largest.construction if largest else DEFAULT_CONSTRUCTION,
-            assembly.finish(wiring, scope.ancillas, omega_exponent(self.order)),
+            assembly.finish(
+                wiring, min(scope.ancillas, needed + _SLACK), omega_exponent(self.order)
+            ),
             math.fsum(design.error_bound for design in used),
             math.fsum(design.infidelity for design in used),
         )
@@ -107,10 +120,25 @@ def shortlist(designs: Iterable[Design], scope: Scope, length: int = _SHORTLIST)
     return [design for cost, design in priced[:length] if cost <= _NEAR * priced[0][0] + 2]
 
 
+def _as_part(element: Element, designs: Sequence[Design], scope: Scope) -> Part:
+    """Return the first design, with the other layouts that a chain may fall back on."""
+    first, *rest = (design.blueprint for design in designs)
+    cost = functools.partial(price, wiring="chain", tunable=scope.tunable)
+
+    @functools.cache
+    def others(order: tuple[int, ...]) -> list[tuple[Blueprint, float]]:
+        alike = [] if any(design.error_bound for design in designs) else rest
+        found = filter(None, [element.laid_out(order, scope), *alike])
+        return [(each, cost(each) - cost(first)) for each in found if suits_a_chain(each)]
+
+    # Another layout may have another global phase, which counts only where nothing is fitted.
+    return Part(first, (), (), others if scope.fitted else None)
+
+
 def _choices(
     elements: Iterable[Element], scope: Scope, length: int
-) -> Iterator[dict[Element, Design]]:
-    """Yield each element's best design, then each one's second best, and so on."""
+) -> Iterator[dict[Element, list[Design]]]:
+    """Yield each element's best design, then each one's second best, and so on, before its others."""
     lists = {element: shortlist(element._designs_(scope), scope, length) for element in elements}
     if not any(lists.values()):
         return
@@ -118,4 +146,6 @@ def _choices(
     free = attrs.evolve(scope, construction=DEFAULT_CONSTRUCTION)
     lists = {e: found or shortlist(e._designs_(free), free, length) for e, found in lists.items()}
     for rank in range(max(map(len, lists.values()))):
-        yield {element: found[min(rank, len(found) - 1)] for element, found in lists.items()}
+        yield {
+            e: [found[min(rank, len(found) - 1)], *found[rank + 1 :]] for e, found in lists.items()
+        }

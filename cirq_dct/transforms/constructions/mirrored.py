@@ -11,7 +11,7 @@ import cirq
 from cirq_dct.transforms.blocks import type1
 from cirq_dct.transforms.blocks.classical_tail import without_classical_tail
 from cirq_dct.transforms.blocks.extension import extend_by_folds
-from cirq_dct.transforms.blocks.fourier import fourier
+from cirq_dct.transforms.blocks.fourier import flip_along, fourier
 from cirq_dct.transforms.blueprint import Blueprint
 from cirq_dct.transforms.constructions.base import Axis, FoldingConstruction
 from cirq_dct.transforms.constructions.lean import Lean
@@ -50,9 +50,25 @@ class Mirrored(FoldingConstruction):
             return type1.flagged_spectrum(tape, tape.inputs)
         if axis.kind == "dst1":
             return type1.sine_spectrum(tape, tape.inputs, extend_by_folds)
-        b, *x = tape.arrange([None, *tape.inputs])
         if axis.kind == "dst2":
-            tape.add(cirq.Z, x[0])
+            tape.add(cirq.Z, tape.inputs[0])
+        return fourier(tape, self._extend_evenly(tape), +1)
+
+    def _extend_evenly(self, tape: Tape) -> list[int]:
+        b, *x = tape.arrange([None, *tape.inputs])
         tape.add(cirq.H, b)
         b, x = tape.fan_out(b, x)
-        return fourier(tape, [*x, b], +1)
+        return [*x, b]
+
+
+class MirroredFromTheTop(Mirrored):
+    """Type II on a chain, with the mirror's qubit beside the top bit and not the lowest.
+
+    In a loop, that qubit is free at one end of the data or the other in turn.
+    """
+
+    def _extend_evenly(self, tape: Tape) -> list[int]:
+        *x, b = tape.arrange([*tape.inputs, None])
+        tape.add(cirq.H, b)
+        flip_along(tape, b, x[::-1])
+        return [*x, b]
