@@ -112,7 +112,7 @@ class Element(abc.ABC):
         return False
 
     def laid_out(self, order: tuple[int, ...], scope: Scope) -> Blueprint | None:
-        """Return a circuit for a chain that holds its qubits in this order, if any order will do."""
+        """Return a circuit for its qubits in this order along a chain, if any order will do."""
         return None
 
     @abc.abstractmethod

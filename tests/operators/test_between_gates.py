@@ -67,7 +67,18 @@ def test_each_step_of_a_split_operator_loop_costs_what_the_first_does(
     # A star's first step finds the right qubit in the hub, and ancillas known to be clean.
     hub_change = 5 * (first.profile.topology == "star")
     assert three.two_qubit_gates <= 3 * first.two_qubit_gates + 2 * hub_change
-    assert len(three.qubits) == len(first.qubits)
+    # On a chain each such step leaves its ancilla at the wrong end, and a new one saves gates.
+    slack = 2 * (first.profile.topology == "chain" and potential == "harmonic")
+    assert len(three.qubits) <= len(first.qubits) + slack
+
+
+def test_a_long_loop_does_not_creep_along_a_chain():
+    data = QUBITS[:5]
+    step = [potentials(data)["harmonic"], spectral_evolution(Transform("dst2", 32), 0.1)(*data)]
+    first = shortest(cirq.Circuit(step), "quantum-dot-chain")
+    eight = compiles(cirq.Circuit(step * 8), "quantum-dot-chain")
+    assert len(eight.qubits) <= len(first.qubits) + 2
+    assert eight.two_qubit_gates <= 8 * (first.two_qubit_gates + 4)
 
 
 def test_ancillas_are_used_again():

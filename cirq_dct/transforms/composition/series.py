@@ -72,16 +72,17 @@ class Series:
                         element: (found[0], parts[element]) for element, found in chosen.items()
                     }
                     yield self._assembled(best, wiring, scope)
-                    if wiring == "chain" and self._has_loose_pairs():
-                        # The router looks ahead, which may place the plain gates better.
+                    if wiring == "chain" and self._needs_moves():
+                        # The router looks ahead, which may serve small pieces better.
                         routed = self._assembled(best, "any", scope)
                         yield routed._replace(name=f"{routed.name}, routed")
 
     def _uses(self) -> collections.Counter[Element]:
         return collections.Counter(p.element for p in self.pieces if isinstance(p, Applied))
 
-    def _has_loose_pairs(self) -> bool:
-        return any(isinstance(p, LooseGate) and len(p.labels) > 1 for p in self.pieces)
+    def _needs_moves(self) -> bool:
+        """Whether its pieces differ in their qubits, so that a chain must bring them together."""
+        return len({frozenset(piece.labels) for piece in self.pieces if len(piece.labels) > 1}) > 1
 
     def _assembled(
         self, chosen: dict[Element, tuple[Design, Part]], wiring: Wiring, scope: Scope
@@ -138,7 +139,7 @@ def _as_part(element: Element, designs: Sequence[Design], scope: Scope) -> Part:
 def _choices(
     elements: Iterable[Element], scope: Scope, length: int
 ) -> Iterator[dict[Element, list[Design]]]:
-    """Yield each element's best design, then each one's second best, and so on, before its others."""
+    """Yield each element's designs from its best on, then from its second best on, and so on."""
     lists = {element: shortlist(element._designs_(scope), scope, length) for element in elements}
     if not any(lists.values()):
         return
