@@ -19,6 +19,8 @@ _NEAR = 1.25
 _SHORTLIST = 5
 # A loop must not creep along a chain, so it gets only so many qubits more than its widest part.
 _SLACK = 2
+# Up to so many qubits, the router may lay a table of phases on a chain better than its network.
+_ROUTER_COMPETES = 6
 
 
 class Applied(NamedTuple):
@@ -62,8 +64,11 @@ class Series:
         )
         # A device that needs the general router has several wirings, and each design takes long.
         length = _SHORTLIST if len(scope.wirings) == 1 else 2
+        wirings = scope.wirings
+        if wirings == ("chain",) and approximable and len(self.register) <= _ROUTER_COMPETES:
+            wirings = ("chain", "any")
         for tolerance in scope.tolerances if approximable else [0.0]:
-            for wiring in scope.wirings:
+            for wiring in wirings:
                 share = (tolerance / max(approximable, 1),)
                 narrowed = attrs.evolve(inner, wirings=(wiring,), tolerances=share)
                 for chosen in _choices(uses, narrowed, length):
