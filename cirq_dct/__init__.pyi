@@ -25,6 +25,7 @@ from .simulation import process_fidelity as process_fidelity
 from .simulation import required_two_qubit_error as required_two_qubit_error
 from .simulation import run as run
 from .simulation import simulate as simulate
+from .simulation import simulate_filter as simulate_filter
 from .simulation import sweep as sweep
 from .transforms import OMEGA as OMEGA
 from .transforms import Transform as Transform

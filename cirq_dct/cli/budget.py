@@ -47,7 +47,7 @@ def budget(
 ) -> None:
     """Show where fidelity is lost, and what a target would take.
 
-    KIND is dct1 to dct4, dst1 to dst4, or dht.
+    KIND is dct1 to dct4, dst1 to dst4, or dht, or one for each axis, as in dst2xdct2.
     """
     with output.working("Simulating"):
         transform = cirq_dct.Transform(kind, points)
@@ -66,6 +66,7 @@ def budget(
     if required:
         names = ("target_fidelity", "current_error", "required_error", "best_fidelity")
         row |= {name: value["required"][name] for name in names}
+    row["shape"] = output.cell(value["shape"])
     text = _text(title, result, required)
     output.emit(output_format, value=value, rows=[row], text=text, notes=result.notes)
 

@@ -65,8 +65,9 @@ def compare(
 ) -> None:
     """Rank devices by how well a transform survives their noise.
 
-    KIND is dct1 to dct4, dst1 to dst4, or dht. With --points, the ranking is by process fidelity.
-    With --signal, it is by how well that signal's spectrum is measured.
+    KIND is dct1 to dct4, dst1 to dst4, or dht, or one for each axis, as in dst2xdct2. With
+    --points, the ranking is by process fidelity. With --signal, it is by how well that signal's
+    spectrum is measured.
     """
     files.check_picture(picture, plot_path)
     files.protect_inputs([plot_path, report_path], [source.signal, *devices])

@@ -37,6 +37,7 @@ Examples:
   cirq-dct compile dct2 --points 8 --device ionq-forte --show
   cirq-dct compile DCT-IV --points 16 --device mine.toml --output dct4.qasm
   cirq-dct compile dct2 --points 8x8 --device cavity-qed --plot layout.png
+  cirq-dct compile dst2xdct4xdct2 --points 4x8x4 --device ionq-forte
   cirq-dct compile dst2 --points 1024 --device ionq-aria --approximation auto""",
 )
 @options.kind_argument
@@ -77,7 +78,7 @@ def compile_command(
 ) -> None:
     """Compile a transform for a device, and export it.
 
-    KIND is dct1 to dct4, dst1 to dst4, or dht.
+    KIND is dct1 to dct4, dst1 to dst4, or dht, or one for each axis, as in dst2xdct2.
     """
     files.check_picture(picture, plot_path)
     files.protect_inputs([output_path, plot_path], [device])

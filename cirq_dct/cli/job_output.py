@@ -10,7 +10,7 @@ import click
 
 import cirq_dct
 from cirq_dct.cli.files import write_plot
-from cirq_dct.cli.output import emit, facts, note, table
+from cirq_dct.cli.output import emit, facts, note, place_fields, place_text, table
 
 if TYPE_CHECKING:
     import numpy as np
@@ -72,7 +72,7 @@ def wait_and_show(
         rows=rows,
         text=[
             f"{transform}, compiled for {summary.device}",
-            *_spectra(rows),
+            *_spectra(rows, summary.shape),
             _facts(result, *fidelities.values()),
         ],
         notes=result.notes,
@@ -136,13 +136,11 @@ def _rows(result: "JobResult") -> Iterator[dict[str, Any]]:
     shape = result.record.summary.shape
     spectra = {"ideal": result.ideal, "spectrum": result.spectrum, "predicted": result.predicted}
     for index in range(len(result.ideal)):
-        row: dict[str, Any] = {"coefficient": index}
-        if len(shape) == 2:
-            row["row"], row["column"] = divmod(index, shape[1])
+        row: dict[str, Any] = place_fields(index, shape)
         yield row | {name: None if s is None else float(s[index]) for name, s in spectra.items()}
 
 
-def _spectra(rows: list[dict[str, Any]]) -> Iterator[str]:
+def _spectra(rows: list[dict[str, Any]], shape: tuple[int, ...]) -> Iterator[str]:
     titles = {"ideal": "ideal", "spectrum": "measured", "predicted": "predicted"}
     names = [name for name in titles if rows[0][name] is not None]
     largest = heapq.nlargest(_MOST_ROWS, rows, key=lambda row: max(row["ideal"], row["spectrum"]))
@@ -150,7 +148,7 @@ def _spectra(rows: list[dict[str, Any]]) -> Iterator[str]:
         ["coefficient", *(titles[name] for name in names)],
         (
             [
-                f"{row['row']},{row['column']}" if "row" in row else row["coefficient"],
+                place_text(row["coefficient"], shape),
                 *(f"{row[name]:.4f}" for name in names),
             ]
             for row in sorted(largest, key=lambda row: row["coefficient"])

@@ -21,12 +21,11 @@ class PointsType(click.ParamType):
 
     def convert(self, value: Any, param: Any, ctx: Any) -> Points:
         side = r"\s*(?:2(?:\^|\*\*)(\d{1,2})|(\d{1,30}))\s*"
-        sides = [re.fullmatch(side, part) for part in re.split("[x×]", str(value).lower())]
-        if len(sides) > 2 or not all(sides):
-            hint = " For several sizes, use `cirq-dct sweep`." if "," in str(value) else ""
-            self.fail(f"{value!r} is not a size such as 16, 2^20 or 8x8.{hint}", param, ctx)
+        sides = [re.fullmatch(side, part) for part in re.split("[x×,]", str(value).lower())]
+        if not all(sides):
+            self.fail(f"{value!r} is not a size such as 16, 2^20 or 8x8.", param, ctx)
         first, *rest = (2 ** int(m[1]) if m[1] else int(m[2]) for m in sides if m)
-        return (first, rest[0]) if rest else first
+        return (first, *rest) if rest else first
 
 
 class _BoundType(click.ParamType):
@@ -122,7 +121,7 @@ points_option = click.option(
     type=PointsType(),
     required=True,
     metavar="N",
-    help="The size: 16, 2^20, or 8x8 for two dimensions.",
+    help="The size: 16, 2^20, or one for each axis, as in 4x8x4.",
 )
 
 device_option = click.option(
@@ -164,7 +163,9 @@ def signal_options(*, required: bool = True) -> Decorator:
             required=required,
         ),
         points=_option(
-            "N", "The size: 16, or 8x8 for a block.  [default: the signal's]", type=PointsType()
+            "N",
+            "The size: 16, or one for each axis, as in 8x8.  [default: the signal's]",
+            type=PointsType(),
         ),
         column=_option("NAME|NUMBER", "A column, WAV channel or JSON key, from 1."),
         row=_option("NAME|NUMBER", "A row of samples, from 1."),

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import json
+import math
 import re
 import shutil
 import sys
@@ -55,7 +56,24 @@ def emit_file(content: str) -> None:
 
 
 def transform_fields(transform: "Transform") -> dict[str, Any]:
-    return {"kind": transform.kind, "points": transform.size, "shape": list(transform.shape)}
+    from cirq_dct.signals.axes import join_axes
+
+    kind = join_axes(transform.kind)
+    return {"kind": kind, "points": transform.size, "shape": list(transform.shape)}
+
+
+def place_fields(index: int, shape: Sequence[int]) -> dict[str, int]:
+    """A coefficient's row-major index and, if there are several axes, its place on each."""
+    names = {1: [], 2: ["row", "column"]}.get(len(shape), [f"axis_{i}" for i in range(len(shape))])
+    return {"coefficient": index, **dict(zip(names, _place(index, shape), strict=False))}
+
+
+def place_text(index: int, shape: Sequence[int]) -> str:
+    return ",".join(map(str, _place(index, shape)))
+
+
+def _place(index: int, shape: Sequence[int]) -> list[int]:
+    return [index // math.prod(shape[axis + 1 :]) % side for axis, side in enumerate(shape)]
 
 
 def cell(value: Any) -> Any:

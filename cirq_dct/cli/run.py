@@ -65,8 +65,8 @@ def run(
 ) -> None:
     """Load, transform and measure a signal under a device's noise.
 
-    KIND is dct1 to dct4, dst1 to dst4, or dht. The spectrum holds the squared coefficients of the
-    normalised signal: measuring gives no signs.
+    KIND is dct1 to dct4, dst1 to dst4, or dht, or one for each axis, as in dst2xdct2. The spectrum
+    holds the squared coefficients of the normalised signal: measuring gives no signs.
     """
     files.check_picture(picture, plot_path)
     files.protect_inputs([plot_path], [source.signal, device])
@@ -103,10 +103,11 @@ def _draw(result: "RunResult", picture: str | None) -> "Axes":
 
 def _rows(transform: "Transform", value: dict[str, Any]) -> Iterator[dict[str, Any]]:
     for index, (ideal, noisy) in enumerate(zip(value["ideal"], value["spectrum"], strict=True)):
-        row: dict[str, Any] = {"coefficient": index}
-        if len(transform.shape) == 2:
-            row["row"], row["column"] = divmod(index, transform.shape[1])
-        row |= {"ideal": ideal, "spectrum": noisy}
+        row: dict[str, Any] = {
+            **output.place_fields(index, transform.shape),
+            "ideal": ideal,
+            "spectrum": noisy,
+        }
         if value["spectrum_interval"]:
             row["low"], row["high"] = value["spectrum_interval"][index]
         yield row
@@ -116,21 +117,21 @@ def _text(
     title: str, transform: "Transform", result: "RunResult", value: dict[str, Any]
 ) -> Iterator[str]:
     yield title
-    yield _spectrum_text(list(_rows(transform, value)), result)
+    yield _spectrum_text(list(_rows(transform, value)), transform.shape, result)
     yield _figures_text(result)
     yield _costs_text(result)
     if result.budget:
         yield losses_text(result.budget)
 
 
-def _spectrum_text(rows: list[dict[str, Any]], result: "RunResult") -> str:
+def _spectrum_text(rows: list[dict[str, Any]], shape: tuple[int, ...], result: "RunResult") -> str:
     intervals = [f"{100 * result.confidence:g}% interval"] if result.confidence else []
     peak = result.spectrum.max() or 1
     return output.table(
         ["coefficient", "ideal", "noisy", *intervals, ""],
         (
             [
-                f"{row['row']},{row['column']}" if "row" in row else row["coefficient"],
+                output.place_text(row["coefficient"], shape),
                 f"{row['ideal']:.4f}",
                 f"{row['spectrum']:.4f}",
                 *(f"{row['low']:.4f} to {row['high']:.4f}" for _ in intervals),

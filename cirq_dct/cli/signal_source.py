@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from cirq_dct.transforms import Transform
 
-Points = int | tuple[int, int]
+Points = int | tuple[int, ...]
 
 _NOT_READING = ("signal", "points")
 
@@ -36,6 +36,7 @@ class SignalSource:
     def read(self, kind: str) -> "tuple[Transform, np.ndarray]":
         """The transform of --points, or else of the signal's length, and samples that fit it."""
         from cirq_dct import signals
+        from cirq_dct.signals.axes import split_axes
 
         file = self._file()
         text: dict[str, Any] = {
@@ -44,8 +45,8 @@ class SignalSource:
             "encoding": self.encoding,
         }
         # The file is read before Cirq is imported, so that a faulty one is refused at once.
-        if isinstance(self.points, tuple):
-            self._refuse("is for one dimension; use --block", "column", "row", "window")
+        is_series = (self.column, self.row, self.window) != (None, None, None)
+        if isinstance(self.points, tuple) and not is_series:
             block = signals.read_block(
                 file,
                 self.points,
@@ -56,7 +57,12 @@ class SignalSource:
             )
             return cirq_dct.Transform(kind, self.points), block
 
+        if isinstance(self.points, tuple):
+            self._refuse("does not go with --column, --row or --window", "block", "channel")
         self._refuse("needs two sizes, as in --points 8x8", "block", "channel")
+        if self.points is None and len(names := split_axes(kind)) > 1:
+            example = "x".join(str(_some_size(name)) for name in names)
+            raise ValueError(f"Give a size for each axis of {kind}, as in --points {example}.")
         samples = signals.read_signal(
             file, column=self.column, row=self.row, window=self.window, **text
         )
@@ -65,7 +71,8 @@ class SignalSource:
             samples = signals.fit_length(samples, sizes, pad=self.pad)
             return cirq_dct.Transform(kind, len(samples)), samples
         transform = cirq_dct.Transform(kind, self.points)
-        return transform, signals.fit_length(samples, self.points, pad=self.pad)
+        samples = signals.fit_length(samples, transform.size, pad=self.pad)
+        return transform, samples.reshape(transform.shape)
 
     def sized(self, kind: str) -> "Transform":
         """The transform of --points, where no signal is given."""
@@ -88,3 +95,7 @@ class SignalSource:
         for option in options:
             if getattr(self, option) != getattr(SignalSource(), option):
                 raise ValueError(f"--{option} {reason}.")
+
+
+def _some_size(kind: str) -> int:
+    return cirq_dct.transforms.nearest_sizes(kind, 7)[1]

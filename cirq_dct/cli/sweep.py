@@ -72,8 +72,9 @@ def sweep(
 ) -> None:
     """Tabulate fidelity over kinds, sizes, devices and noise.
 
-    KINDS are any of dct1 to dct4, dst1 to dst4 and dht, or `all`. A row that fails does not stop
-    the others, and the exit status is 1 only if all fail.
+    KINDS are any of dct1 to dct4, dst1 to dst4 and dht, or `all`. Commas part the items of a list
+    and x the axes, as in dst2xdct2 --points 4x4,8x8. A row that fails does not stop the others,
+    and the exit status is 1 only if all fail.
     """
     if [kind.lower() for kind in kinds] == ["all"]:
         kinds = list(cirq_dct.transforms.KINDS)

@@ -39,7 +39,7 @@ class CircuitSummary(_Stored):
 
     @property
     def label(self) -> str:
-        """The kind and shape, such as "dct2 8x8"."""
+        """The kind and shape, such as "dct2 8x8" or "dst2xdct2 4x8"."""
         return f"{self.kind} {'x'.join(map(str, self.shape))}"
 
 

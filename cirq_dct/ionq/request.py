@@ -6,7 +6,6 @@ import numbers
 from typing import Any, Literal
 
 import attrs
-import cirq
 import numpy as np
 import numpy.typing as npt
 
@@ -17,6 +16,7 @@ from cirq_dct.ionq.gates import wire_circuit, wire_entangler
 from cirq_dct.ionq.outcomes import Decoding
 from cirq_dct.ionq.records import FINGERPRINT_KEY, CircuitSummary
 from cirq_dct.signals import as_signal
+from cirq_dct.signals.axes import flat_if_shaped, join_axes
 from cirq_dct.transforms import Transform
 
 # IonQ documents its limit on gates for a batch; it is applied here to one circuit too.
@@ -71,7 +71,7 @@ def prepare(
 
     Args:
         transform: What to compute, or a circuit that is already compiled.
-        signal: One value for each point.
+        signal: One value for each point, in the transform's shape or flat in row-major order.
         device: The profile to compile for. Leave it out with a compiled circuit.
         backend: "simulator", or a QPU such as "qpu.forte-1".
         shots: From 1 to 1,000,000. The ideal simulator ignores it.
@@ -98,14 +98,12 @@ def prepare(
             f"A job holds at most {MAX_POINTS} points, not {definition.size}. "
             "Use a window of the signal."
         )
-    state = definition.embed(signal if len(definition.shape) > 1 else as_signal(signal))
+    state = definition.embed(flat_if_shaped(as_signal(signal), definition.shape))
     samples = state[definition.indices]
 
     if not isinstance(transform, Compiled):
         transform = compile_for_measurement(transform, profile, **compile_options)
     compiled = transform.resolved()
-    if names := sorted(cirq.parameter_names(compiled.circuit)):
-        raise ValueError(f"The circuit has the unresolved symbols {', '.join(names)}.")
     loading = list(compiled.loading(samples).all_operations())
     operations = [*loading, *compiled.circuit.all_operations()]
     circuit = wire_circuit(operations, compiled.qubits, native=gates == "native")
@@ -116,7 +114,7 @@ def prepare(
             f"{_MAX_GATES:,}. Use a window of the signal."
         )
     summary = CircuitSummary(
-        kind=definition.kind,
+        kind=join_axes(definition.kind),
         shape=definition.shape,
         device=profile.name,
         construction=compiled.construction,

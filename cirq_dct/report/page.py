@@ -19,7 +19,7 @@ from cirq_dct.report.result_plots import plot_comparison, plot_error_budget
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _SCOPE = (
-    "Process fidelity is that of the transform alone, over all inputs, in the runs that succeed. "
+    "Process fidelity is that of the circuit alone, over all inputs, in the runs that succeed. "
     "It leaves out readout and the loading of a signal, which takes O(N) gates for N samples. "
     "The time per useful shot counts preparation, readout and the attempts that fail."
 )

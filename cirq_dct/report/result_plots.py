@@ -1,7 +1,7 @@
 """Pictures of fidelities, error budgets and spectra."""
 
 import itertools
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,9 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from cirq_dct.devices.noise_sources import budget_lines
 from cirq_dct.report import canvas
 from cirq_dct.report.canvas import legend_beside, literal, prepared
-from cirq_dct.report.tables import computed_rows, has_signal, losses_of, row_labels
-from cirq_dct.report.units import fidelity_text, time_text, words_for
+from cirq_dct.report.tables import computed_rows, has_filter, has_signal, losses_of, row_labels
+from cirq_dct.report.units import fidelity_text, share_text, time_text, words_for
+from cirq_dct.simulation import FilterResult
 
 # For the sources' lines of the budget, in their order. The last three are from Tol's muted palette.
 _LINE_COLOURS = (
@@ -37,15 +38,26 @@ class HasSpectrum(Protocol):
     def ideal(self) -> np.ndarray: ...
 
 
+class _Magnitudes(NamedTuple):
+    ideal: np.ndarray
+    spectrum: np.ndarray
+    device: str
+
+
 def plot_comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Each device's fidelity in `compare`, with its two-qubit gates and time per useful shot.
 
     If `compare` was given a signal, these are the whole run's, and the fidelity is Hellinger's.
+    For a filter it is the heralded fidelity, beside the herald's probability.
     """
     rows = computed_rows(table)
     ax = prepared(ax, 1.2 + 0.42 * len(rows))
-    metric, run = ("hellinger_fidelity", "run_") if has_signal(rows) else ("process_fidelity", "")
-    gates = rows[f"{run}two_qubit_gates"] + (rows["loading_two_qubit_gates"] if run else 0)
+    metric, run, gates = "process_fidelity", "", rows["two_qubit_gates"]
+    if has_filter(rows):
+        metric, run = "heralded_fidelity", "filter_"
+    elif has_signal(rows):
+        metric, run = "hellinger_fidelity", "run_"
+        gates = rows["run_two_qubit_gates"] + rows["loading_two_qubit_gates"]
     estimated = (rows[f"{run}engine"] == "estimate").tolist()
     colours = [canvas.GREY if is_estimate else canvas.BLUE for is_estimate in estimated]
     ax.barh(range(len(rows)), rows[metric], height=0.65, color=colours)
@@ -61,13 +73,15 @@ def plot_comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
             fontsize=9,
         )
     times = rows[f"{run}time_per_useful_shot"].map(time_text)
-    margin = ((52, "two-qubit\ngates", gates), (120, "time per\nuseful shot", times))
+    margin = [(52, "two-qubit\ngates", gates), (120, "time per\nuseful shot", times)]
+    if has_filter(rows):
+        margin.append((184, "herald\nprobability", rows["herald_probability"].map(share_text)))
     for offset, title, cells in margin:
         _beside(ax, title, (1, 1), ax.transAxes, offset, "bottom")
         for index, cell in enumerate(cells):
             _beside(ax, str(cell), (1, index), ax.get_yaxis_transform(), offset, "center")
     remarks = ["≈ analytic estimate"] * any(estimated)
-    if run:
+    if "uniform_fidelity" in rows:
         ax.axvline(rows["uniform_fidelity"].iloc[0], color=canvas.ORANGE, ls="--")
         remarks.append("dashed: uniform noise")
     _label_rows(ax, row_labels(rows))
@@ -142,7 +156,7 @@ def plot_error_budget(result: Any, ax: Axes | None = None) -> Axes:
 
     Args:
         result: The table of `compare` or `sweep`, which gives a stacked bar for each row; or the
-            result of `process_fidelity`, `simulate` or `run`, which gives a bar for each source.
+            result of one simulation, such as `run`, which gives a bar for each source.
     """
     if isinstance(result, pd.DataFrame):
         return _stacked_budgets(losses_of(result), ax)
@@ -184,13 +198,23 @@ def _stacked_budgets(losses: pd.DataFrame, ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_spectrum(result: HasSpectrum, ax: Axes | None = None, *, log: bool = False) -> Axes:
+def plot_spectrum(
+    result: HasSpectrum | FilterResult, ax: Axes | None = None, *, log: bool = False
+) -> Axes:
     """The ideal spectrum beside the noisy one, with intervals if there were shots.
 
     Args:
         result: From `run` or `simulate`, or an IonQ job's result, whose prediction is drawn too.
+            For one from `simulate_filter`, the filtered signal's magnitudes are drawn.
         log: Use a logarithmic axis, which shows the floor that noise puts under small values.
     """
+    if isinstance(result, FilterResult):
+        both = _Magnitudes(
+            np.abs(result.filtered).ravel(), result.magnitudes.ravel(), result.device
+        )
+        ax = plot_spectrum(both, ax, log=log)
+        ax.set(xlabel="point", ylabel="magnitude")
+        return ax
     if not (hasattr(result, "ideal") and hasattr(result, "spectrum")):
         raise ValueError(
             f"Expected the result of run, simulate or an IonQ job, not a {type(result).__name__}."

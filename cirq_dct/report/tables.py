@@ -88,14 +88,21 @@ def comparison_table(table: pd.DataFrame) -> pd.DataFrame:
 
 def has_signal(table: pd.DataFrame) -> bool:
     """Whether `compare` was given a signal."""
-    return "hellinger_fidelity" in table
+    return "hellinger_fidelity" in table or has_filter(table)
+
+
+def has_filter(table: pd.DataFrame) -> bool:
+    """Whether `compare` was given a signal for a circuit with filters."""
+    return "heralded_fidelity" in table
 
 
 def signal_table(table: pd.DataFrame) -> pd.DataFrame:
-    """How the signal that `compare` was given fares, with its loading and readout."""
+    """How the signal that `compare` was given fares: in a whole run, or through the filters."""
     rows = computed_rows(table)
     if not has_signal(rows):
         raise ValueError("The table is about no signal. Pass one to compare (--signal).")
+    if has_filter(rows):
+        return _filter_table(rows)
     columns = {
         "Hellinger fidelity": rows["hellinger_fidelity"].map(fidelity_text),
         "gates to load": rows["loading_two_qubit_gates"].map(str),
@@ -106,8 +113,27 @@ def signal_table(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns).set_axis(row_labels(rows))
 
 
+def _filter_table(rows: pd.DataFrame) -> pd.DataFrame:
+    columns = {
+        "heralded fidelity": rows["heralded_fidelity"].map(fidelity_text),
+        "standard error": rows["filter_standard_error"].map(error_text),
+        "herald probability": rows["herald_probability"].map(share_text),
+        "its standard error": rows["herald_standard_error"].map(error_text),
+        "time per useful shot": rows["filter_time_per_useful_shot"].map(time_text),
+        "engine": rows["filter_engine"].map(words_for),
+    }
+    return pd.DataFrame(columns).set_axis(row_labels(rows))
+
+
 def signal_legend(table: pd.DataFrame) -> str:
     """What a reader of `signal_table` must know."""
+    if has_filter(table):
+        ideal = share_text(computed_rows(table)["ideal_herald_probability"].iloc[0])
+        return (
+            "The fidelity of the filtered signal given that the herald succeeds, and the chance "
+            f"that it does, which is {ideal} without noise. The herald's readout error counts, "
+            "and the signal is loaded exactly."
+        )
     uniform = fidelity_text(computed_rows(table)["uniform_fidelity"].iloc[0])
     return (
         "The signal's measured spectrum against the ideal one, with loading and readout. "

@@ -12,8 +12,8 @@ MAX_SAMPLES = 2**24
 def as_signal(values: ArrayLike) -> np.ndarray:
     """A checked float64 or complex128 copy of `values`, not normalised.
 
-    One row or one column becomes a vector. A block of several rows and columns keeps its
-    shape, for the two-dimensional transform.
+    One row or one column becomes a vector. A block keeps its shape, for a transform on several
+    axes, but for axes of one sample.
 
     Raises:
         ValueError: The values are not numbers, are empty, too many or all zero, or hold a NaN
@@ -25,8 +25,6 @@ def as_signal(values: ArrayLike) -> np.ndarray:
     if signal.size == 0:
         raise ValueError("The signal is empty.")
     signal = np.atleast_1d(signal.squeeze())
-    if signal.ndim > 2:
-        raise ValueError(f"A signal has one or two dimensions, but its shape is {signal.shape}.")
     if not np.isfinite(signal).all():
         index = np.argwhere(~np.isfinite(signal))[0]
         fault = "NaN" if np.isnan(signal[tuple(index)]) else "infinity"

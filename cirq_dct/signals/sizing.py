@@ -1,5 +1,6 @@
 """Sizing a signal for a transform, only ever as the user asks."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cirq_dct.signals.arrays import as_numbers, as_signal, check_size
+from cirq_dct.signals.axes import flat_if_shaped, join_axes, split_axes
 
 Pair = Sequence[int] | str
 
@@ -76,6 +78,36 @@ def take_block(pixels: np.ndarray, shape: Pair, block: Pair | None, pad: bool) -
         raise ValueError(f"There is no block {i},{j}. Choose one with {choice}.")
     part = pixels[i * rows : (i + 1) * rows, j * columns : (j + 1) * columns]
     return _padded(part, (rows, columns), pad)
+
+
+def fit_shape(values: np.ndarray, shape: Sequence[int], pad: bool) -> np.ndarray:
+    """An array of this shape, from one that has it or from a flat run in row-major order."""
+    values = flat_if_shaped(values, shape)
+    if values.squeeze().ndim <= 1:
+        return fit_length(values, math.prod(shape), pad=pad).reshape(shape)
+    missing = [side - given for side, given in zip(shape, values.shape, strict=False)]
+    is_smaller = values.ndim == len(shape) and min(missing) >= 0
+    if is_smaller and pad:
+        return np.pad(values, [(0, count) for count in missing])
+    advice = "Fill up with zeros by the pad option (--pad)" if is_smaller else "Give its own sizes"
+    raise ValueError(
+        f"The array's shape is {join_axes(values.shape)}, but the transform takes "
+        f"{join_axes(shape)}. {advice}."
+    )
+
+
+def sides_of(shape: Pair) -> tuple[int, ...]:
+    """A block's size on each of two or more axes."""
+    if not isinstance(shape, Iterable):
+        return block_shape(shape)
+    texts = split_axes(shape) if isinstance(shape, str) else list(map(str, shape))
+    if len(texts) <= 2:
+        return block_shape(shape)
+    if not all(re.fullmatch(r"\s*0*[1-9]\d{0,17}\s*", text) for text in texts):
+        raise ValueError(f"The shape must be a whole number from 1 for each axis, not {shape!r}.")
+    sides = tuple(map(int, texts))
+    check_size(math.prod(sides))
+    return sides
 
 
 def block_shape(shape: Pair) -> tuple[int, int]:

@@ -2,11 +2,13 @@
 
 from cirq_dct.simulation.engines.solving import ENGINES
 from cirq_dct.simulation.fidelity import process_fidelity, simulate
+from cirq_dct.simulation.filtering import simulate_filter
 from cirq_dct.simulation.measurement import hellinger_fidelity
 from cirq_dct.simulation.noise.noise_model import ProfileNoiseModel, noisy_circuit
 from cirq_dct.simulation.results import (
     Cost,
     ErrorBudget,
+    FilterResult,
     ProcessResult,
     RequiredError,
     RunResult,
@@ -23,6 +25,7 @@ __all__ = [
     "ENGINES",
     "Cost",
     "ErrorBudget",
+    "FilterResult",
     "ProcessResult",
     "ProfileNoiseModel",
     "RequiredError",
@@ -38,5 +41,6 @@ __all__ = [
     "required_two_qubit_error",
     "run",
     "simulate",
+    "simulate_filter",
     "sweep",
 ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from cirq_dct.devices.noise_sources import budget_lines
-from cirq_dct.simulation.engines.experiment import LOADING, READOUT, Experiment
+from cirq_dct.simulation.engines.experiment import READOUT, Experiment
 from cirq_dct.simulation.engines.solving import ENGINES, Method, Statistic, solve
 from cirq_dct.simulation.results import ErrorBudget
 
@@ -30,7 +30,7 @@ def error_budget(
     Independent errors multiply, so these logarithms add up even where the losses do not.
     `method` names the engine that gave the fidelity.
     """
-    lines = (*process_lines(), LOADING, READOUT) if experiment.loaded else process_lines()
+    lines = (*process_lines(), *experiment.stages)
     present = {READOUT, *(effect.line for effect in experiment.effects)}
     if experiment.compiled.error_bound:
         present.add(APPROXIMATION)

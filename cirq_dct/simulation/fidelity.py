@@ -3,12 +3,14 @@
 from typing import Any
 
 import attrs
+import cirq
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Compiled
-from cirq_dct.simulation.engines.experiment import FIDELITY, ON_POINTS, Experiment, Ideal
-from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Answer, solve
+from cirq_dct.simulation.engines.experiment import FIDELITY, ON_POINTS, Experiment
+from cirq_dct.simulation.engines.ideal import Ideal
+from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Answer, Statistic, solve
 from cirq_dct.simulation.error_budget import error_budget
 from cirq_dct.simulation.measurement import Measurement
 from cirq_dct.simulation.noise.edited_circuits import foreign_gate_notes, ready_to_simulate
@@ -19,6 +21,7 @@ from cirq_dct.simulation.settings import Settings
 def process_fidelity(
     compiled: Compiled,
     *,
+    params: cirq.ParamResolverOrSimilarType = None,
     noise_scale: float = 1.0,
     engine: str = "auto",
     effort: float = DEFAULT_EFFORT,
@@ -30,6 +33,7 @@ def process_fidelity(
 
     Args:
         compiled: The circuit. A symbolic ω takes its true value.
+        params: A value for each of your own symbols, as `cirq.ParamResolver` takes them.
         noise_scale: Multiplies every error rate.
         engine: "density_matrix", "trajectories", "estimate", or "auto" for the first of these
             that fits in memory and within `effort`; or "cirq" for plain channels on Cirq's stock
@@ -50,7 +54,7 @@ def process_fidelity(
         noise_scale=noise_scale,
         budget=budget,
     )
-    compiled = coherent(compiled)
+    compiled = coherent(compiled, params=params)
     noise = settings.noise_of(compiled.profile)
     return process_result(Experiment.of(compiled, noise), settings)
 
@@ -59,6 +63,7 @@ def simulate(
     compiled: Compiled,
     signal: ArrayLike,
     *,
+    params: cirq.ParamResolverOrSimilarType = None,
     noise_scale: float = 1.0,
     engine: str = "auto",
     effort: float = DEFAULT_EFFORT,
@@ -79,9 +84,10 @@ def simulate(
         noise_scale=noise_scale,
         budget=budget,
     )
-    compiled = coherent(compiled)
+    compiled = coherent(compiled, params=params)
     noise = settings.noise_of(compiled.profile)
-    experiment = Experiment.of(compiled, noise, Ideal(compiled).unit_signal(signal))
+    ideal = Ideal(compiled)
+    experiment = Experiment.of(compiled, noise, ideal.unit_signal(signal), ideal=ideal)
     answer = solve(experiment, settings, fidelity_of)
     fidelity, error = answer.evaluate(fidelity_of)
     measurement = Measurement.perfect(compiled, experiment.ideal.size)
@@ -89,7 +95,7 @@ def simulate(
         state_fidelity=fidelity,
         spectrum=measurement.spectrum(measurement.frequencies(answer.mean)),
         ideal=experiment.ideal_spectrum,
-        budget=_budget(experiment, settings, answer, "state_fidelity"),
+        budget=budget_of(experiment, settings, answer, "state_fidelity"),
         **provenance(experiment, settings, answer, error),
     )
 
@@ -101,7 +107,7 @@ def process_result(experiment: Experiment, settings: Settings) -> ProcessResult:
     return ProcessResult(
         process_fidelity=fidelity,
         average_gate_fidelity=fidelity + (on_points - fidelity) * (1 / (experiment.ideal.size + 1)),
-        budget=_budget(experiment, settings, answer, "process_fidelity"),
+        budget=budget_of(experiment, settings, answer, "process_fidelity"),
         **provenance(experiment, settings, answer, error),
     )
 
@@ -110,7 +116,12 @@ def fidelity_of(observation: np.ndarray) -> float:
     return float(observation[FIDELITY])
 
 
-def coherent(compiled: Compiled, omega: float | None = None) -> Compiled:
+def coherent(
+    compiled: Compiled,
+    omega: float | None = None,
+    *,
+    params: cirq.ParamResolverOrSimilarType = None,
+) -> Compiled:
     """The circuit without symbols, if it is one that has a fidelity."""
     if not isinstance(compiled, Compiled):
         raise ValueError(
@@ -122,7 +133,7 @@ def coherent(compiled: Compiled, omega: float | None = None) -> Compiled:
             "A measured-only circuit has no process or state fidelity. Use run for its spectrum, "
             "or compile with measured_only=False."
         )
-    return ready_to_simulate(compiled, omega)
+    return ready_to_simulate(compiled, omega, params=params)
 
 
 def provenance(
@@ -139,7 +150,7 @@ def provenance(
             notes.append(
                 "The estimate takes the worst case of that error, so it may be far too low."
             )
-        elif compiled.transform is None:
+        elif compiled.transform is None and experiment.ideal.written is None:
             notes.append(
                 "The fidelity leaves that error out: its ideal is the approximate circuit."
             )
@@ -158,8 +169,12 @@ def provenance(
     }
 
 
-def _budget(
-    experiment: Experiment, settings: Settings, answer: Answer, metric: str
+def budget_of(
+    experiment: Experiment,
+    settings: Settings,
+    answer: Answer,
+    metric: str,
+    statistic: Statistic = fidelity_of,
 ) -> ErrorBudget | None:
     if not settings.budget:
         return None
@@ -168,8 +183,8 @@ def _budget(
         experiment,
         attrs.evolve(settings, engine=answer.engine),
         metric=metric,
-        fidelity=answer.evaluate(fidelity_of)[0],
-        statistic_for=lambda line: fidelity_of,
+        fidelity=answer.evaluate(statistic)[0],
+        statistic_for=lambda line: statistic,
         photon_loss=compiled.profile.photon_loss(
             compiled.circuit.all_operations(), compiled.qubits
         ),

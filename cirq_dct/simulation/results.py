@@ -127,6 +127,50 @@ class SimulationResult(_Result):
         return [pd.DataFrame({"ideal": self.ideal, "spectrum": self.spectrum}), *super()._tables()]
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class FilterResult(_Result):
+    """What a circuit with filters makes of one exactly loaded signal.
+
+    The arrays have the signal's shape and scale.
+
+    Attributes:
+        heralded_fidelity: Of the data against `filtered`, given that all heralds read 0.
+            `standard_error` and `budget` are about this.
+        herald_probability: That they do, with their readout error.
+        herald_standard_error: Of that probability.
+        ideal_herald_probability: The same without noise: the share of the signal's energy to pass.
+        filtered: The ideal filtered signal, which is real unless it has an imaginary part.
+        magnitudes: What the noisy device leaves of |filtered|: the signal's norm times the root of
+            the probability of success and that point. A mixed state has no signs to give.
+        success_probability: That no gate fails and no photon is lost. The figures above are for
+            the shots in which that holds.
+        time_per_useful_shot: Seconds, counting the attempts that fail in either way.
+    """
+
+    heralded_fidelity: float
+    herald_probability: float
+    herald_standard_error: float | None
+    ideal_herald_probability: float
+    filtered: np.ndarray
+    magnitudes: np.ndarray
+    magnitude_standard_errors: np.ndarray | None
+    success_probability: float
+    time_per_useful_shot: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """All fields as plain JSON values, with the imaginary part apart in `filtered_imag`."""
+        parts = {"filtered": self.filtered.real, "filtered_imag": self.filtered.imag}
+        return plain(attrs.asdict(self, recurse=False) | parts)
+
+    def _tables(self) -> list[pd.DataFrame]:
+        columns = {"filtered": self.filtered, "noisy magnitude": self.magnitudes}
+        if self.samples and self.magnitude_standard_errors is not None:
+            columns["standard error"] = self.magnitude_standard_errors
+        index = pd.MultiIndex.from_product([range(side) for side in self.filtered.shape])
+        table = pd.DataFrame({name: each.ravel() for name, each in columns.items()}, index)
+        return [table, *super()._tables()]
+
+
 @attrs.frozen(kw_only=True)
 class Cost:
     """What one part of a run takes. The duration is in seconds."""

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Compiled, Schedule, compile_for, compile_for_measurement, schedule
 from cirq_dct.devices import DeviceLike
-from cirq_dct.simulation.engines.experiment import READOUT, Experiment, Ideal
+from cirq_dct.simulation.engines.experiment import READOUT, Experiment
+from cirq_dct.simulation.engines.ideal import Ideal, Written
 from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Statistic, choose_engine, solve
 from cirq_dct.simulation.error_budget import error_budget
 from cirq_dct.simulation.fidelity import fidelity_of, provenance
@@ -23,10 +24,11 @@ from cirq_dct.transforms import Transform
 
 
 def run(
-    transform: Transform | cirq.Circuit | Compiled,
+    transform: Transform | cirq.AbstractCircuit | cirq.Gate | Compiled,
     signal: ArrayLike,
     device: DeviceLike | None = None,
     *,
+    params: cirq.ParamResolverOrSimilarType = None,
     shots: int | None = None,
     confidence: float = 0.95,
     mitigate_readout: bool = False,
@@ -43,7 +45,7 @@ def run(
 
     Args:
         transform: A transform, which `compile_for_measurement` compiles for `device` with the
-            `compile_options`; a circuit of your own; or the result of `compile_for`.
+            `compile_options`; a gate or circuit of your own; or the result of `compile_for`.
         signal: Real or complex values, of any magnitude.
         shots: How many shots to draw. By default the exact probabilities are returned.
         confidence: The level of the intervals that come with shots.
@@ -65,18 +67,20 @@ def run(
         mitigate_readout=mitigate_readout,
         post_select=post_select,
     )
-    return run_result(_compiled(transform, device, compile_options), signal, settings)
+    written = Written.of(transform, params)
+    compiled = ready_to_simulate(compiled_once(transform, device, compile_options), params=params)
+    return run_result(Ideal(compiled, written), signal, settings)
 
 
-def run_result(compiled: Compiled, signal: ArrayLike, settings: Settings) -> RunResult:
-    compiled, shots = ready_to_simulate(compiled), settings.shots
+def run_result(goal: Ideal, signal: ArrayLike, settings: Settings) -> RunResult:
+    compiled, shots = goal.compiled, settings.shots
     noise = settings.noise_of(compiled.profile)
-    unit = Ideal(compiled).unit_signal(signal)
+    unit = goal.unit_signal(signal)
     measurement = Measurement.noisy(compiled, len(unit), settings)
     # A long signal's loading circuit takes time to build, so a lack of memory is found first.
-    choose_engine(Experiment.of(compiled, noise, unit), settings)
+    choose_engine(Experiment.of(compiled, noise, unit, ideal=goal), settings)
     loading = schedule(compiled.loading(unit), compiled.profile)
-    experiment = Experiment.of(compiled, noise, unit, loading)
+    experiment = Experiment.of(compiled, noise, unit, loading, ideal=goal)
     ideal = experiment.ideal_spectrum
 
     def statistic_for(line: str) -> Statistic:
@@ -140,8 +144,8 @@ def time_per_success(attempt_time: float, probability: float) -> float:
     return attempt_time / probability if probability else math.inf
 
 
-def _compiled(
-    transform: Transform | cirq.Circuit | Compiled,
+def compiled_once(
+    transform: Transform | cirq.AbstractCircuit | cirq.Gate | Compiled,
     device: DeviceLike | None,
     options: dict[str, Any],
 ) -> Compiled:
@@ -151,7 +155,7 @@ def _compiled(
             raise ValueError(f"The circuit is already compiled, so leave out {extra}.")
         return transform
     if device is None:
-        raise ValueError('Name a device to run on, as in run(transform, signal, "ionq-forte").')
+        raise ValueError('Name a device to run on after the signal, such as "ionq-forte".')
     if isinstance(transform, Transform):
         return compile_for_measurement(transform, device, **options)
     return compile_for(transform, device, **options)

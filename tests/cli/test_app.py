@@ -75,7 +75,7 @@ def test_the_manual_has_every_option_and_its_examples_parse(cli):
         ("compile dtc2 --points 8 --device ionq-forte", "Did you mean dct2?"),
         ("compile dct2 --points 12 --device ionq-forte", "8 and 16"),
         ("compile dct2 --points eight --device ionq-forte", "such as 16, 2^20 or 8x8"),
-        ("compile dct2 --points 2x2x2 --device ionq-forte", "such as 16, 2^20 or 8x8"),
+        ("compile dct2 --points 2x2x --device ionq-forte", "such as 16, 2^20 or 8x8"),
         ("compile dct2 --points 8 --device ionq-frote", "ionq-forte"),
         ("compile dct2 --points 8 --device absent.toml", "absent.toml: No such file"),
         ("compile dct2 --points 2^30 --device ionq-aria", "25 qubits"),

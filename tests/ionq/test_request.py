@@ -127,5 +127,5 @@ def test_bad_signals_are_refused(points, signal, message):
 def test_a_symbol_added_to_a_compiled_circuit_is_named():
     compiled = compile_for(Transform("dct2", 4), "ionq-forte")
     compiled.circuit.append(cirq.Z(compiled.qubits[0]) ** sympy.Symbol("t"))
-    with pytest.raises(ValueError, match="unresolved symbols t"):
+    with pytest.raises(ValueError, match="unresolved symbol t"):
         ionq.prepare(compiled, [3, 1, 4, 1])

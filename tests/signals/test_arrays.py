@@ -44,7 +44,7 @@ def test_a_block_keeps_its_shape():
         ([[1], [2, 3]], "differ in length"),
         ("samples.csv", "read_signal"),
         (3.0, "single number"),
-        (np.ones((2, 2, 2)), "one or two dimensions"),
+        (np.full((2, 2, 2), np.nan), "NaN at index 0, 0, 0"),
         (np.broadcast_to(1.0, 2**24 + 1), "limit"),
     ],
 )

@@ -9,6 +9,7 @@ import warnings
 import numpy as np
 
 from cirq_dct.signals.arrays import check_size
+from cirq_dct.signals.axes import join_axes
 from cirq_dct.signals.reading.series import Contents, array_series
 
 _IMAGE_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP", "PPM")
@@ -24,7 +25,7 @@ CHANNELS = {
 
 
 def read_npy(content: bytes) -> Contents:
-    array = _npy_array(content)
+    array = npy_array(content)
     if array.dtype.names:
         fields = [(name, array[name].ravel()) for name in array.dtype.names]
         return Contents(
@@ -38,7 +39,12 @@ def read_npy(content: bytes) -> Contents:
         return Contents([])
     matrix = np.atleast_1d(array.squeeze())
     matrix = matrix[:, None] if matrix.ndim == 1 else matrix
-    if matrix.ndim > 2 or matrix.shape[1] > _MAX_COLUMNS:
+    if matrix.ndim > 2:
+        raise ValueError(
+            f"The array's shape is {array.shape}, which needs a transform on as many axes: give "
+            f"all its sizes (--points {join_axes(matrix.shape)}), or use read_block."
+        )
+    if matrix.shape[1] > _MAX_COLUMNS:
         raise ValueError(
             f"The array's shape is {array.shape}. Save a vector, or a table of at most "
             f"{_MAX_COLUMNS:,} columns."
@@ -49,7 +55,7 @@ def read_npy(content: bytes) -> Contents:
     )
 
 
-def _npy_array(content: bytes) -> np.ndarray:
+def npy_array(content: bytes) -> np.ndarray:
     file = io.BytesIO(content)
     damaged = ValueError("The .npy file is damaged or cut short. Save it again.")
     try:

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import os
 import re
 import warnings
@@ -9,14 +10,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
+import attrs
 import numpy as np
 
-from cirq_dct.signals.arrays import as_signal
-from cirq_dct.signals.reading.binary_formats import read_npy, read_pixels, read_wav
+from cirq_dct.signals.arrays import as_numbers, as_signal
+from cirq_dct.signals.reading.binary_formats import npy_array, read_npy, read_pixels, read_wav
 from cirq_dct.signals.reading.json_tables import read_json
 from cirq_dct.signals.reading.series import Contents
 from cirq_dct.signals.reading.text_tables import read_text
-from cirq_dct.signals.sizing import Pair, take_block, window_slice
+from cirq_dct.signals.sizing import Pair, fit_shape, sides_of, take_block, window_slice
 
 Source: TypeAlias = str | os.PathLike[str] | BinaryIO
 
@@ -89,12 +91,14 @@ def read_block(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> np.ndarray:
-    """One block of an image or of a table of numbers, for the two-dimensional transform.
+    """One block of an image or of a table of numbers, for a transform on several axes.
 
     Args:
-        path: An image, or a matrix in any format of `read_signal`.
-        shape: The block's rows and columns.
-        block: (down, across) or "ROW,COLUMN", in blocks from 0. Needed if there are several.
+        path: An image, or a matrix in any format of `read_signal`; for more than two axes, a .npy
+            array. One row or column that has just enough samples fills the block row by row.
+        shape: The block's size on each axis, such as its rows and columns.
+        block: (down, across) or "ROW,COLUMN", in blocks from 0. Needed if there are several, which
+            only two axes allow.
         pad: Fill a block that overhangs the edge with zeros.
         channel: As for `read_image`.
         header: As for `read_signal`.
@@ -102,13 +106,30 @@ def read_block(
         encoding: As for `read_signal`.
     """
     with _opened(path) as content:
+        sides = sides_of(shape)
+        if len(sides) > 2 and (block is not None or _IMAGE.match(content)):
+            raise ValueError(
+                f"Images and the block option (--block) are for two axes, not {len(sides)}."
+            )
         if _IMAGE.match(content):
             values = read_pixels(content, channel)
         elif channel is not None:
             raise ValueError("This is no image, so the channel option does not apply.")
-        else:
+        elif len(sides) == 2:
             values = _contents(content, path, header, decimal, encoding).matrix()
-        part = take_block(values, shape, block, pad)
+        elif _NPY.match(content) and not (array := npy_array(content)).dtype.names:
+            values = as_numbers(array)
+        else:
+            contents = _contents(content, path, header, decimal, encoding)
+            if len(contents.columns) > 2:
+                hint = " For more than two axes, give a .npy array or one run of all the samples."
+                contents = attrs.evolve(contents, hint=contents.hint + hint)
+            values = contents.choose(None, None).read(slice(None))
+        is_flat_run = block is None and values.squeeze().shape == (math.prod(sides),)
+        if len(sides) > 2 or is_flat_run:
+            part = fit_shape(values, sides, pad)
+        else:
+            part = take_block(values, sides, block, pad)
         return as_signal(part).reshape(part.shape)
 
 

@@ -142,11 +142,11 @@ class DensityMatrixEngine:
 
     def _observe(self, tensor: np.ndarray, target: np.ndarray, buffer: np.ndarray) -> np.ndarray:
         experiment = self.experiment
-        rows = [*experiment.ancillas, *experiment.outputs, experiment.num_qubits]
+        rows = [*experiment.traced, *experiment.outputs, experiment.num_qubits]
         np.copyto(buffer, tensor.transpose(rows + [row + len(rows) for row in rows]))
-        ancilla_states = 2 ** len(experiment.ancillas)
-        matrix = buffer.reshape(ancilla_states, len(target), ancilla_states, len(target))
-        fidelity = sum(np.vdot(target, matrix[a, :, a] @ target) for a in range(ancilla_states))
+        traced_states = 2 ** len(experiment.traced)
+        matrix = buffer.reshape(traced_states, len(target), traced_states, len(target))
+        fidelities = [np.vdot(target, matrix[a, :, a] @ target) for a in range(traced_states)]
         diagonal = np.einsum("akak->ak", matrix).real
-        populations = diagonal.reshape(1, ancilla_states, 2 ** len(experiment.outputs), -1)
-        return experiment.observations(np.real([fidelity]), populations.sum(axis=-1))[0]
+        populations = diagonal.reshape(1, traced_states, 2 ** len(experiment.outputs), -1)
+        return experiment.observations(np.real([fidelities]), populations.sum(axis=-1))[0]

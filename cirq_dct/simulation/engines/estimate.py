@@ -9,6 +9,7 @@ import numpy as np
 
 from cirq_dct.devices.noise_sources.effects import Channel, Precession, Unitary
 from cirq_dct.simulation.engines.experiment import Experiment
+from cirq_dct.simulation.engines.heralded import HeraldedExperiment
 from cirq_dct.simulation.noise.dephasing import added_variances
 
 
@@ -29,6 +30,9 @@ class EstimateEngine:
     def rounds(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
         experiment = self.experiment
         unharmed = _probability_unharmed(experiment)
+        if isinstance(experiment, HeraldedExperiment):
+            yield _heralded(experiment, unharmed)
+            return
         states, size = 2 ** len(experiment.outputs), experiment.ideal.size
         if experiment.signal is None:
             by_chance = np.array([[1 / (states * size), size / states]])
@@ -39,9 +43,17 @@ class EstimateEngine:
         shares = spectrum / np.maximum(np.bincount(decoded[decoded >= 0], minlength=size), 1)
         right = unharmed * np.where(decoded >= 0, shares[decoded], 0.0)
         wrong = (1 - unharmed) / states
-        clean = right * math.prod(zero for zero, _ in experiment.ancilla_readout)
-        clean += wrong * math.prod((zero + one) / 2 for zero, one in experiment.ancilla_readout)
+        clean = right * math.prod(zero for zero, _ in experiment.flag_readout)
+        clean += wrong * math.prod((zero + one) / 2 for zero, one in experiment.flag_readout)
         yield np.concatenate([[unharmed + wrong], clean, right + wrong - clean])[np.newaxis]
+
+
+def _heralded(experiment: HeraldedExperiment, unharmed: float) -> np.ndarray:
+    branches = experiment.branches
+    (target,), wrong = experiment.targets(branches[:1]), (1 - unharmed) / branches.size
+    fidelities = unharmed * np.abs(branches @ target.conj()) ** 2 + wrong
+    populations = unharmed * np.abs(branches) ** 2 + wrong
+    return experiment.observations(fidelities[np.newaxis], populations[np.newaxis])
 
 
 def _probability_unharmed(experiment: Experiment) -> float:

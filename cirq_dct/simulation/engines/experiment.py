@@ -7,11 +7,10 @@ from typing import Self
 import attrs
 import cirq
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Compiled, Schedule
 from cirq_dct.devices.noise_sources.effects import Effect, Unitary, has_precession
-from cirq_dct.signals import as_signal, normalized
+from cirq_dct.simulation.engines.ideal import Ideal
 from cirq_dct.simulation.noise.timeline import DeviceNoise, Timeline
 
 # The lines of the error budget for the stages of a run before and after the circuit.
@@ -22,73 +21,8 @@ READOUT = "readout"
 FIDELITY = 0
 # Without a signal, the probability of ending on the transform's points.
 ON_POINTS = 1
-# With one, each output state's probability: first with all ancillas read as 0, then without.
+# With one, each output state's probability: first with all flags read as 0, then without.
 OUTCOMES = slice(1, None)
-
-_LARGEST_DENSE_TRANSFORM = 512
-
-
-@attrs.frozen(slots=False, eq=False)
-class Ideal:
-    """What a circuit should do: its transform or, for a user's circuit, its noiseless action."""
-
-    compiled: Compiled
-
-    @property
-    def size(self) -> int:
-        transform = self.compiled.transform
-        return transform.size if transform else 2 ** len(self.compiled.input_qubits)
-
-    @functools.cached_property
-    def indices(self) -> np.ndarray:
-        transform = self.compiled.transform
-        return np.asarray(transform.indices) if transform else np.arange(self.size)
-
-    def unit_signal(self, signal: ArrayLike) -> np.ndarray:
-        """A user's signal, checked, flat and normalised."""
-        transform = self.compiled.transform
-        if transform and len(transform.shape) > 1 and np.shape(signal) == transform.shape:
-            signal = np.ravel(signal)
-        values = normalized(as_signal(signal))
-        if transform:
-            return transform.embed(values)[self.indices]
-        if len(values) != self.size:
-            raise ValueError(
-                f"The circuit's {len(self.compiled.input_qubits)} qubits take {self.size} "
-                f"amplitudes, but the signal has {len(values)}."
-            )
-        return values
-
-    def embed(self, signals: np.ndarray) -> np.ndarray:
-        """Rows of values on the points, as rows of the data register's amplitudes."""
-        amplitudes = np.zeros((len(signals), 2 ** len(self.compiled.input_qubits)), complex)
-        amplitudes[:, self.indices] = signals
-        return amplitudes
-
-    def apply(self, signals: np.ndarray) -> np.ndarray:
-        """The coefficients of each row."""
-        if len(signals) > 1 and self.size <= _LARGEST_DENSE_TRANSFORM:
-            return signals @ self._columns
-        return np.array([self._apply(signal) for signal in signals])
-
-    @functools.cached_property
-    def _columns(self) -> np.ndarray:
-        return np.array([self._apply(column) for column in np.eye(self.size)])
-
-    def _apply(self, signal: np.ndarray) -> np.ndarray:
-        compiled = self.compiled
-        if compiled.transform:
-            return compiled.transform.apply(signal)
-        spare = [qubit for qubit in compiled.qubits if qubit not in compiled.input_qubits]
-        order = [*spare, *compiled.input_qubits]
-        state = np.zeros(2 ** len(order), complex)
-        state[: self.size] = signal
-        state = state.reshape((2,) * len(order))
-        buffers = cirq.ApplyUnitaryArgs(state, np.empty_like(state), range(len(order)))
-        final = cirq.apply_unitaries(compiled.circuit.all_operations(), order, buffers)
-        assert final is not None
-        axes = [order.index(q) for q in (*compiled.ancilla_qubits, *compiled.output_qubits)]
-        return final.transpose(axes).ravel()[: self.size]
 
 
 @attrs.frozen(slots=False, eq=False, kw_only=True)
@@ -98,7 +32,7 @@ class Experiment:
     Attributes:
         signal: The unit-norm input on the points, or None to ask for the process fidelity.
         loaded: Whether the effects begin by loading the signal into |0...0>.
-        ancilla_readout: For each ancilla, the probabilities of reading 0 from |0> and from |1>.
+        flag_readout: For each flag, the probabilities of reading 0 from |0> and from |1>.
     """
 
     ideal: Ideal
@@ -107,7 +41,7 @@ class Experiment:
     warnings: Sequence[str]
     signal: np.ndarray | None
     loaded: bool
-    ancilla_readout: Sequence[tuple[float, float]]
+    flag_readout: Sequence[tuple[float, float]]
 
     @classmethod
     def of(
@@ -116,22 +50,34 @@ class Experiment:
         noise: DeviceNoise,
         signal: np.ndarray | None = None,
         loading: Schedule | None = None,
+        *,
+        ideal: Ideal | None = None,
     ) -> Self:
         timeline = Timeline(noise, compiled.qubits)
         effects = [
             effect if effect.line is None else attrs.evolve(effect, line=LOADING)
             for effect in (timeline.run(loading) if loading is not None else ())
         ]
-        errors = [noise.readout_errors(qubit) for qubit in sorted(compiled.ancilla_qubits)]
+        errors = [noise.readout_errors(qubit) for qubit in cls.flag_qubits(compiled)]
         return cls(
-            ideal=Ideal(compiled),
+            ideal=ideal or Ideal(compiled),
             noise=noise,
             effects=effects + timeline.run(compiled.schedule),
             warnings=timeline.warnings,
             signal=signal,
             loaded=loading is not None,
-            ancilla_readout=[(1 - from_zero, from_one) for from_zero, from_one in errors],
+            flag_readout=[(1 - from_zero, from_one) for from_zero, from_one in errors],
         )
+
+    @staticmethod
+    def flag_qubits(compiled: Compiled) -> list[cirq.LineQubit]:
+        """The qubits that are read to see whether a shot went well."""
+        return sorted(compiled.ancilla_qubits)
+
+    @property
+    def stages(self) -> tuple[str, ...]:
+        """The lines of the budget for what comes before and after the circuit."""
+        return (LOADING, READOUT) if self.loaded else ()
 
     def with_only(self, lines: Collection[str]) -> Self:
         """The same with no noise but what is billed to these lines of the budget."""
@@ -139,7 +85,7 @@ class Experiment:
         if READOUT in lines:
             return attrs.evolve(self, effects=effects)
         return attrs.evolve(
-            self, effects=effects, ancilla_readout=[(1.0, 0.0)] * len(self.ancillas)
+            self, effects=effects, flag_readout=[(1.0, 0.0)] * len(self.flag_readout)
         )
 
     @property
@@ -162,6 +108,16 @@ class Experiment:
     @functools.cached_property
     def ancillas(self) -> list[int]:
         return self._positions(sorted(self.compiled.ancilla_qubits))
+
+    @functools.cached_property
+    def traced(self) -> list[int]:
+        """All but the outputs."""
+        return self.ancillas
+
+    @functools.cached_property
+    def all_read_as_zero(self) -> np.ndarray:
+        """The probability of that, for each state of the flags."""
+        return functools.reduce(np.multiply.outer, self.flag_readout, np.ones(1)).ravel()
 
     @functools.cached_property
     def num_entanglers(self) -> int:
@@ -198,14 +154,11 @@ class Experiment:
         return self.ideal.embed(self.ideal.apply(signals))
 
     def observations(self, fidelities: np.ndarray, populations: np.ndarray) -> np.ndarray:
-        """One row a run, from populations of shape (runs, ancilla states, output states)."""
-        outcomes = populations.sum(axis=1)
+        """One row a run. Both have an axis of traced states, and populations one of outputs."""
+        fidelities, outcomes = fidelities.sum(axis=1), populations.sum(axis=1)
         if self.signal is None:
             return np.column_stack([fidelities, outcomes[:, self.ideal.indices].sum(axis=1)])
-        all_read_as_zero: np.ndarray = np.ones(1)
-        for probabilities in self.ancilla_readout:
-            all_read_as_zero = np.kron(all_read_as_zero, probabilities)
-        clean = all_read_as_zero @ populations
+        clean = self.all_read_as_zero @ populations
         return np.column_stack([fidelities, clean, outcomes - clean])
 
     def _positions(self, qubits: Sequence[cirq.Qid]) -> list[int]:

@@ -6,6 +6,12 @@ import psutil
 
 # A container's limit, under version 2 and version 1 of Linux control groups.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_SURELY_FREE = 10**7
+
+
+def fits(needed: int) -> bool:
+    # Asking the system takes as long as a small simulation.
+    return needed <= _SURELY_FREE or needed <= available_memory()
 
 
 def available_memory() -> int:

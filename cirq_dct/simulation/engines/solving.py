@@ -14,7 +14,7 @@ import threadpoolctl
 from cirq_dct.simulation.engines.density_matrix import DensityMatrixEngine
 from cirq_dct.simulation.engines.estimate import EstimateEngine
 from cirq_dct.simulation.engines.experiment import Experiment
-from cirq_dct.simulation.engines.memory import available_memory, in_words
+from cirq_dct.simulation.engines.memory import available_memory, fits, in_words
 from cirq_dct.simulation.engines.plain_cirq import PlainCirqEngine
 from cirq_dct.simulation.engines.trajectories import TrajectoryEngine
 
@@ -31,7 +31,6 @@ ENGINES = ("auto", *_ENGINES)
 DEFAULT_EFFORT = 20.0
 # No machine holds a state vector this wide, and its cost would overflow a float.
 _WIDEST_SIMULATION = 60
-_SURELY_FREE = 10**7
 # The exact engine samples only detunings. It aims this much lower, within this share of the effort.
 _FINER_PRECISION, _SPARE_EFFORT = 0.1, 0.05
 
@@ -89,8 +88,8 @@ class Answer:
     def mean(self) -> np.ndarray:
         return self.rows.mean(axis=0)
 
-    def evaluate(self, statistic: Statistic) -> tuple[float, float]:
-        """A fidelity and its jackknife standard error, which counts a non-linear one's bias."""
+    def evaluate(self, statistic: Statistic, noiseless: float = 1.0) -> tuple[float, float]:
+        """A probability and its jackknife standard error, which counts a non-linear one's bias."""
         value, count, error = statistic(self.mean), len(self.rows), 0.0
         if count > 1:
             total = self.rows.sum(axis=0)
@@ -100,7 +99,7 @@ class Answer:
         value = min(max(float(value), 0.0), 1.0)
         if self.engine == TrajectoryEngine.name:
             # If every jump seen was fatal, the scatter is nil, yet the next might be harmless.
-            error = max(error, (1 - value) / self.samples)
+            error = max(error, abs(noiseless - value) / self.samples)
         return value, error
 
 
@@ -108,10 +107,10 @@ def choose_engine(experiment: Experiment, method: Method) -> Engine:
     """The engine asked for, or the best whose least work is within the effort and fits."""
     if method.engine == "auto" and experiment.num_qubits <= _WIDEST_SIMULATION:
         for candidate in (DensityMatrixEngine(experiment), TrajectoryEngine(experiment)):
-            if candidate.cost() <= method.effort and _fits(candidate):
+            if candidate.cost() <= method.effort and fits(candidate.memory()):
                 return candidate
     engine = _ENGINES.get(method.engine, EstimateEngine)(experiment)
-    if not _fits(engine):
+    if not fits(engine.memory()):
         free = available_memory()
         fitting = [name for name, other in _ENGINES.items() if other(experiment).memory() <= free]
         advice = f"fewer points or the {fitting[0]} engine" if fitting else "fewer points"
@@ -120,12 +119,6 @@ def choose_engine(experiment: Experiment, method: Method) -> Engine:
             f"{experiment.num_qubits}-qubit circuit, but {in_words(free)} is free. Choose {advice}."
         )
     return engine
-
-
-def _fits(engine: Engine) -> bool:
-    # Asking the system takes as long as a small simulation.
-    needed = engine.memory()
-    return needed <= _SURELY_FREE or needed <= available_memory()
 
 
 def solve(experiment: Experiment, method: Method, statistic: Statistic) -> Answer:

@@ -101,10 +101,10 @@ class TrajectoryEngine:
 
     def _observe(self, states: np.ndarray, targets: np.ndarray) -> np.ndarray:
         experiment = self.experiment
-        axes = [qubit + 1 for qubit in (*experiment.ancillas, *experiment.outputs)]
+        axes = [qubit + 1 for qubit in (*experiment.traced, *experiment.outputs)]
         states = states.transpose(0, *axes).astype(complex, order="C")
         states = states.reshape(len(states), -1, targets.shape[1])
-        fidelities = (np.abs(np.vecdot(targets[:, None], states)) ** 2).sum(axis=1)
+        fidelities = np.abs(np.vecdot(targets[:, None], states)) ** 2
         return experiment.observations(fidelities, states.real**2 + states.imag**2)
 
     def _runs_differ(self) -> bool:

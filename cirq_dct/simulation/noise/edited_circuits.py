@@ -9,14 +9,14 @@ from cirq_dct.devices import native_gates
 from cirq_dct.devices.entanglers import entangler_named
 
 
-def ready_to_simulate(compiled: Compiled, omega: float | None = None) -> Compiled:
-    """The circuit with ω resolved. Raises ValueError unless it is all unitary gates."""
-    resolved = compiled.resolved(omega)
-    if resolved is not compiled and (names := cirq.parameter_names(resolved.circuit)):
-        raise ValueError(
-            f"The circuit has the unresolved symbols {', '.join(sorted(names))}. "
-            "Call cirq.resolve_parameters on the operations that you add."
-        )
+def ready_to_simulate(
+    compiled: Compiled,
+    omega: float | None = None,
+    *,
+    params: cirq.ParamResolverOrSimilarType = None,
+) -> Compiled:
+    """The circuit without symbols. Raises ValueError unless it is all unitary gates."""
+    resolved = compiled.resolved(omega, params=params)
     for operation in _foreign(resolved):
         if cirq.is_measurement(operation):
             raise ValueError(

@@ -26,6 +26,7 @@ _Contents = list[Effect | cirq.Operation]
 def noisy_circuit(
     compiled: Compiled,
     *,
+    params: cirq.ParamResolverOrSimilarType = None,
     noise_scale: float = 1.0,
     detunings: Detunings | None = None,
     fused: bool = False,
@@ -38,13 +39,14 @@ def noisy_circuit(
 
     Args:
         compiled: The circuit. A symbolic ω takes its true value.
+        params: A value for each of your own symbols.
         noise_scale: Multiplies every error rate.
         detunings: One run's detuning of each qubit, in standard deviations (0 if left out).
             Quasi-static dephasing then appears as that run's Z rotations.
         fused: Whether to give the same as the exact engine runs it: a moment for each block of
             gates on one pair, which holds them and their noise as one channel.
     """
-    compiled = ready_to_simulate(compiled)
+    compiled = ready_to_simulate(compiled, params=params)
     noise = DeviceNoise(compiled.profile, noise_scale)
     effects = Timeline(noise, compiled.qubits).run(compiled.schedule)
     if not fused:

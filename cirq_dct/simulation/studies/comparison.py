@@ -1,4 +1,4 @@
-"""One transform on many devices, as a ranked table."""
+"""One transform, gate or circuit on many devices, as a ranked table."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -12,9 +12,12 @@ from numpy.typing import ArrayLike
 from cirq_dct.compiler import Options, compile_for, compile_for_measurement
 from cirq_dct.devices import DeviceLike, DeviceProfile, bundled_profiles, load_profile
 from cirq_dct.simulation.engines.experiment import Experiment
+from cirq_dct.simulation.engines.heralded import HeraldedExperiment
+from cirq_dct.simulation.engines.ideal import Ideal, Written
 from cirq_dct.simulation.engines.solving import choose_engine
 from cirq_dct.simulation.error_budget import process_lines
 from cirq_dct.simulation.fidelity import coherent, process_result
+from cirq_dct.simulation.filtering import filter_result, heralded_experiment
 from cirq_dct.simulation.running import run_result, time_per_success
 from cirq_dct.simulation.settings import Settings
 from cirq_dct.transforms import Transform
@@ -29,6 +32,15 @@ SIGNAL_COLUMNS: dict[str, type] = {
     "run_time_per_useful_shot": float,
     "run_engine": str,
     "run_standard_error": float,
+}
+FILTER_COLUMNS: dict[str, type] = {
+    "heralded_fidelity": float,
+    "filter_standard_error": float,
+    "herald_probability": float,
+    "herald_standard_error": float,
+    "ideal_herald_probability": float,
+    "filter_time_per_useful_shot": float,
+    "filter_engine": str,
 }
 
 
@@ -59,10 +71,11 @@ def comparison_columns() -> dict[str, type]:
 
 
 def compare(
-    transform: Transform | cirq.Circuit,
+    transform: Transform | cirq.AbstractCircuit | cirq.Gate,
     devices: DeviceLike | Iterable[DeviceLike] | None = None,
     *,
     signal: ArrayLike | None = None,
+    params: cirq.ParamResolverOrSimilarType = None,
     noise_scale: float = 1.0,
     engine: str = "auto",
     effort: float = TABLE_EFFORT,
@@ -77,10 +90,11 @@ def compare(
     `notes` say why. If no device can, that is a ValueError.
 
     Args:
-        transform: A transform, or a circuit of your own.
+        transform: A transform, or a gate or circuit of your own.
         devices: Names, paths or profiles. By default all bundled profiles.
         signal: If given, it is also `run` on each device. That adds columns, and the ranking is
-            by the Hellinger fidelity of its measured spectrum.
+            by the Hellinger fidelity of its measured spectrum. Where there are filters, it is
+            given to `simulate_filter` instead, and the ranking is by the heralded fidelity.
         effort: For each device.
         compile_options: For `compile_for`.
 
@@ -95,28 +109,37 @@ def compare(
         budget=budget,
     )
     checked_options(compile_options)
-    experiments, failures = [], {}
+    written = Written.of(transform, params)
+    experiments, heralded, failures = [], [], {}
     for profile in distinct_profiles(devices):
         try:
             compiled = compile_for(transform, profile, **compile_options)
         except ValueError as error:
             failures[profile.name] = error
             continue
-        experiments.append(Experiment.of(coherent(compiled), settings.noise_of(profile)))
+        ideal = Ideal(coherent(compiled, params=params), written)
+        experiments.append(Experiment.of(ideal.compiled, settings.noise_of(profile), ideal=ideal))
         # These refuse before anything has been simulated.
         choose_engine(experiments[-1], settings)
-        if signal is not None:
-            experiments[-1].ideal.unit_signal(signal)
+        if signal is not None and compiled.heralds:
+            heralded.append(heralded_experiment(ideal, signal, settings))
+        elif signal is not None:
+            ideal.unit_signal(signal)
     if not experiments:
         raise next(iter(failures.values()))
     rows = [device_row(experiment, settings) for experiment in experiments]
-    if signal is not None:
-        for row, experiment in zip(rows, experiments, strict=True):
-            row |= _signal_columns(experiment, signal, settings, compile_options)
-    ranking = "process_fidelity" if signal is None else "hellinger_fidelity"
+    ranking, columns = "process_fidelity", comparison_columns()
+    if signal is not None and heralded:
+        ranking, columns = "heralded_fidelity", columns | FILTER_COLUMNS
+        for row, experiment in zip(rows, heralded, strict=True):
+            row |= _filter_columns(experiment, signal, settings)
+    elif signal is not None:
+        ranking, columns = "hellinger_fidelity", columns | SIGNAL_COLUMNS
+        for row, each in zip(rows, experiments, strict=True):
+            row |= _signal_columns(each, signal, settings, compile_options)
     rows.sort(key=lambda row: -row[ranking])
     rows += [failed_row(name, str(error)) for name, error in failures.items()]
-    return typed_table(rows, comparison_columns() | ({} if signal is None else SIGNAL_COLUMNS))
+    return typed_table(rows, columns)
 
 
 def checked_options(compile_options: Mapping[str, Any]) -> Options:
@@ -182,10 +205,11 @@ def device_row(experiment: Experiment, settings: Settings) -> dict[str, Any]:
 def _signal_columns(
     experiment: Experiment, signal: ArrayLike, settings: Settings, compile_options: dict[str, Any]
 ) -> dict[str, Any]:
-    compiled = experiment.compiled
+    compiled, ideal = experiment.compiled, experiment.ideal
     if compiled.transform is not None:
         compiled = compile_for_measurement(compiled.transform, compiled.profile, **compile_options)
-    result = run_result(compiled, signal, attrs.evolve(settings, budget=False))
+        ideal = Ideal(compiled.resolved())
+    result = run_result(ideal, signal, attrs.evolve(settings, budget=False))
     return {
         "hellinger_fidelity": result.hellinger_fidelity,
         "uniform_fidelity": result.uniform_fidelity,
@@ -195,6 +219,13 @@ def _signal_columns(
         "run_engine": result.engine,
         "run_standard_error": result.standard_error,
     }
+
+
+def _filter_columns(
+    experiment: HeraldedExperiment, signal: ArrayLike, settings: Settings
+) -> dict[str, Any]:
+    result = filter_result(experiment, signal, attrs.evolve(settings, budget=False))
+    return {name: getattr(result, name.removeprefix("filter_")) for name in FILTER_COLUMNS}
 
 
 def failed_row(device: str, reason: str) -> dict[str, Any]:

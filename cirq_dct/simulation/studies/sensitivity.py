@@ -18,7 +18,6 @@ from cirq_dct.simulation.fidelity import coherent, process_result
 from cirq_dct.simulation.noise.timeline import DeviceNoise
 from cirq_dct.simulation.results import ProcessResult, RequiredError
 from cirq_dct.simulation.settings import Settings
-from cirq_dct.transforms import OMEGA
 
 # These functions simulate many times over.
 _EFFORT = 2.0
@@ -30,6 +29,7 @@ def required_two_qubit_error(
     compiled: Compiled,
     fidelity: float,
     *,
+    params: cirq.ParamResolverOrSimilarType = None,
     engine: str = "auto",
     effort: float = _EFFORT,
     samples: int | None = None,
@@ -43,7 +43,7 @@ def required_two_qubit_error(
     if not (isinstance(fidelity, numbers.Real) and 0 < fidelity < 1):
         raise ValueError(f"The fidelity must lie between 0 and 1, such as 0.99, not {fidelity!r}.")
     settings = Settings(engine=engine, effort=effort, samples=samples, seed=seed)
-    compiled = coherent(compiled)
+    compiled = coherent(compiled, params=params)
     profile = compiled.profile
     pairs = [op.qubits for op in compiled.circuit.all_operations() if len(op.qubits) == 2]
     errors = [
@@ -91,6 +91,7 @@ def omega_sweep(
     compiled: Compiled,
     relative_errors: Iterable[float] = _OMEGA_ERRORS,
     *,
+    params: cirq.ParamResolverOrSimilarType = None,
     noise_scale: float = 1.0,
     engine: str = "auto",
     effort: float = _EFFORT,
@@ -105,8 +106,8 @@ def omega_sweep(
     settings = Settings(
         engine=engine, effort=effort, samples=samples, seed=seed, noise_scale=noise_scale
     )
-    calibrated = coherent(compiled)
-    if OMEGA.name not in cirq.parameter_names(compiled.circuit):
+    calibrated = coherent(compiled, params=params)
+    if compiled.omega_symbol not in cirq.parameter_names(compiled.circuit):
         raise ValueError("The circuit has no symbol for ω. Compile it with symbolic=True.")
     errors = list(relative_errors)
     if not errors or not all(isinstance(e, numbers.Real) and np.isfinite(e) for e in errors):
@@ -125,7 +126,7 @@ def omega_sweep(
         omega = compiled.omega * (1 + error)
         # A user's circuit is its own ideal, and that must keep the true ω.
         experiment = attrs.evolve(
-            Experiment.of(coherent(compiled, omega), noise), ideal=reference.ideal
+            Experiment.of(coherent(compiled, omega, params=params), noise), ideal=reference.ideal
         )
         result = process_result(experiment, settings)
         rows.append(

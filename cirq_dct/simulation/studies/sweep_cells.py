@@ -14,6 +14,7 @@ from cirq_dct import compiler, devices, transforms
 from cirq_dct.compiler import Compiled, Options, compile_for
 from cirq_dct.devices import DeviceProfile, noise_sources
 from cirq_dct.devices.noise_sources.decay import has_cavity
+from cirq_dct.signals.axes import join_axes
 from cirq_dct.simulation.engines.experiment import Experiment
 from cirq_dct.simulation.engines.solving import Method
 from cirq_dct.simulation.fidelity import coherent
@@ -75,9 +76,9 @@ class Cell:
 
     def _labels(self) -> Row:
         return {
-            "kind": self.transform.kind,
+            "kind": join_axes(self.transform.kind),
             "points": self.transform.size,
-            "shape": "x".join(map(str, self.transform.shape)),
+            "shape": join_axes(self.transform.shape),
             "noise_scale": self.settings.noise_scale,
             "seed": self.settings.seed,
         }

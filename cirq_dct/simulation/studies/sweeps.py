@@ -15,6 +15,7 @@ import rich.console
 import rich.progress
 
 from cirq_dct.devices import DeviceLike
+from cirq_dct.signals.axes import split_axes
 from cirq_dct.simulation.engines.solving import checked_count
 from cirq_dct.simulation.noise.timeline import checked_scale
 from cirq_dct.simulation.settings import Settings
@@ -36,7 +37,7 @@ MAX_CELLS = 100_000
 
 
 def sweep(
-    kinds: str | Iterable[str],
+    kinds: str | Iterable[str | tuple[str, ...]],
     sizes: int | Iterable[Size],
     devices: DeviceLike | Iterable[DeviceLike] | None = None,
     noise_scales: float | Iterable[float] = 1.0,
@@ -57,8 +58,8 @@ def sweep(
     A cell that fails gets the `status` "failed" and a reason in `notes`, and the others go on.
 
     Args:
-        kinds: Such as "dct2".
-        sizes: Numbers of points, or pairs of them for two dimensions. A power of two N stands for
+        kinds: Such as "dct2", or "dst2xdct2" for a kind on each axis.
+        sizes: Numbers of points, or tuples of them for several axes. A power of two N stands for
             N + 1 points in dct1 and N - 1 in dst1, so that one list serves all kinds.
         devices: Names, paths or profiles. By default all bundled profiles.
         noise_scales: Factors for every error rate.
@@ -119,16 +120,18 @@ def _listed(values: Any, name: str) -> list[Any]:
     return listed
 
 
-def _transform(kind: str, size: Size) -> Transform:
-    kind = parse_kind(kind)
+def _transform(kind: str | Sequence[str], size: Size) -> Transform:
+    names = kind if isinstance(kind, tuple | list) else split_axes(str(kind))
+    kinds = tuple(map(parse_kind, names))
+    sides = tuple(size) if isinstance(size, tuple | list) else (size,)
+    each = kinds * len(sides) if len(kinds) == 1 else kinds
+    # Transform says what is wrong if their numbers differ.
+    return Transform(kinds, tuple(map(_points, each, sides)) if len(each) == len(sides) else size)
 
-    def points(length: Any) -> Any:
-        is_n = isinstance(length, numbers.Integral) and int(length).bit_count() == 1
-        return points_of(kind, int(length).bit_length() - 1) if is_n and length > 1 else length
 
-    return Transform(
-        kind, tuple(map(points, size)) if isinstance(size, tuple | list) else points(size)
-    )
+def _points(kind: str, length: Any) -> Any:
+    is_n = isinstance(length, numbers.Integral) and int(length).bit_count() == 1
+    return points_of(kind, int(length).bit_length() - 1) if is_n and length > 1 else length
 
 
 def _progress_bar(shown: bool) -> rich.progress.Progress:

@@ -140,7 +140,8 @@ def test_what_cannot_fit_in_memory_is_refused(engine):
 
 
 def test_a_small_machine_is_offered_or_given_the_next_engine(monkeypatch):
-    monkeypatch.setattr(solving, "available_memory", lambda: 30_000_000)
+    for module in (memory, solving):
+        monkeypatch.setattr(module, "available_memory", lambda: 30_000_000)
     circuit = compiled("dct4", 32, "ionq-forte", max_ancillas=0)
     assert process_fidelity(circuit, budget=False).engine == "trajectories"
     with pytest.raises(ValueError, match=r"needs 3\d(\.\d)? MB .* 30 MB is free.* trajectories"):

@@ -19,7 +19,7 @@ def edited(*operations):
     ("operation", "cause"),
     [
         (cirq.measure(A, B), "holds a measurement"),
-        (cirq.X(A) ** sympy.Symbol("t"), "unresolved symbols t"),
+        (cirq.X(A) ** sympy.Symbol("t"), "unresolved symbol t. Give values"),
         (cirq.depolarize(0.1).on(A), "depolarize.*no unitary gate"),
         (cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(A))), "Unroll subcircuits"),
         (cirq.TOFFOLI(A, B, C), "TOFFOLI.*not native"),

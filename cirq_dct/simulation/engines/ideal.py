@@ -1,0 +1,186 @@
+"""What a circuit should do, and which signals it takes."""
+
+import functools
+from collections.abc import Sequence
+from typing import Self
+
+import attrs
+import cirq
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cirq_dct.compiler import Compiled
+from cirq_dct.compiler.symbols import checked_values
+from cirq_dct.devices.noise_sources.effects import Unitary
+from cirq_dct.operators.gates import SpectralGate
+from cirq_dct.signals import as_signal, normalized
+from cirq_dct.signals.axes import flat_if_shaped
+from cirq_dct.simulation.engines.jumps import JumpBlock, evolve
+from cirq_dct.simulation.engines.memory import available_memory, fits, in_words
+from cirq_dct.simulation.noise.grouping import group_into_blocks
+
+_LARGEST_DENSE_TRANSFORM = 512
+_AMPLITUDES_PER_BATCH = 2**18
+_BLOCK_WIDTH = 4
+
+
+@attrs.frozen
+class Written:
+    """A user's gate or circuit before compiling: no ancillas, no approximation, the true phase."""
+
+    operations: Sequence[cirq.Operation]
+    register: Sequence[cirq.Qid]
+    is_gate: bool
+
+    @classmethod
+    def of(cls, source: object, params: cirq.ParamResolverOrSimilarType) -> Self | None:
+        """None for anything but a gate or a circuit. Raises ValueError if a symbol has no value."""
+        is_gate = isinstance(source, cirq.Gate)
+        if isinstance(source, cirq.Gate):
+            source = cirq.Circuit(source.on(*cirq.LineQid.for_gate(source)))
+        if not isinstance(source, cirq.AbstractCircuit):
+            return None
+        values = checked_values(params, cirq.parameter_names(source))
+        operations = cirq.decompose(
+            cirq.resolve_parameters(source, values),
+            keep=lambda op: op.gate is not None or not cirq.is_measurement(op),
+            on_stuck_raise=None,
+        )
+        gates = [op for op in operations if not cirq.is_measurement(op)]
+        return cls(gates, sorted(source.all_qubits()), is_gate)
+
+    @property
+    def lone_operator(self) -> SpectralGate | None:
+        """The evolution or filter, if it is alone and has its data in the register's order."""
+        if len(self.operations) != 1 or not isinstance(self.operations[0].gate, SpectralGate):
+            return None
+        gate, qubits = self.operations[0].gate, self.operations[0].qubits
+        data = [qubit for qubit in self.register if qubit not in qubits[: gate.heralds]]
+        return gate if data == list(qubits[gate.heralds :]) else None
+
+    def apply(self, signals: np.ndarray) -> np.ndarray:
+        count = len(self.register)
+        states = signals.T.astype(complex, order="C").reshape(*(2,) * count, -1)
+        buffers = cirq.ApplyUnitaryArgs(states, np.empty_like(states), range(count))
+        final = cirq.apply_unitaries(self.operations, self.register, buffers)
+        assert final is not None
+        return final.reshape(-1, len(signals)).T
+
+
+@attrs.frozen(slots=False, eq=False)
+class Ideal:
+    """A circuit's transform; or else the circuit as `written`; or else its noiseless action."""
+
+    compiled: Compiled
+    written: Written | None = None
+    _latest: dict[bytes, np.ndarray] = attrs.field(factory=dict, init=False)
+
+    @functools.cached_property
+    def size(self) -> int:
+        transform = self.compiled.transform
+        return transform.size if transform else 2 ** len(self.compiled.input_qubits)
+
+    @functools.cached_property
+    def indices(self) -> np.ndarray:
+        transform = self.compiled.transform
+        return np.asarray(transform.indices) if transform else np.arange(self.size)
+
+    @property
+    def operator(self) -> SpectralGate | None:
+        return self.written.lone_operator if self.written else None
+
+    def unit_signal(self, signal: ArrayLike) -> np.ndarray:
+        """A user's signal, checked, flat and normalised."""
+        if transform := self.compiled.transform:
+            values = flat_if_shaped(normalized(signal), transform.shape)
+            if values.shape == (self.size,):
+                return values
+            return transform.embed(values)[self.indices]
+        if not self.compiled.heralds:
+            return self.data_state(signal)
+        hint = " For a signal on the data alone, without the heralds, use simulate_filter."
+        return _amplitudes(signal, len(self.compiled.input_qubits), "qubits", hint)
+
+    def data_state(self, signal: ArrayLike) -> np.ndarray:
+        """The unit state of a user's qubits, heralds aside. A lone operator takes its points."""
+        values, heralds = as_signal(signal), self.compiled.heralds
+        count = len(self.compiled.input_qubits) - len(heralds)
+        if self.written and self.operator and (self.written.is_gate or values.shape != (2**count,)):
+            transform = self.operator.transform
+            return transform.embed(flat_if_shaped(values, transform.shape))
+        hint = " For a signal on type I's points, pass the filter itself, not compiled."
+        noun = "data qubits" if heralds else "qubits"
+        return _amplitudes(values, count, noun, hint if heralds and not self.written else "")
+
+    def embed(self, signals: np.ndarray) -> np.ndarray:
+        """Rows of values on the points, as rows of the data register's amplitudes."""
+        amplitudes = np.zeros((len(signals), 2 ** len(self.compiled.input_qubits)), complex)
+        amplitudes[:, self.indices] = signals
+        return amplitudes
+
+    def apply(self, signals: np.ndarray) -> np.ndarray:
+        """The coefficients of each row."""
+        if len(signals) == 1:
+            # Every batch of samples and every line of a budget asks for the same one.
+            if (key := signals.tobytes()) not in self._latest:
+                self._latest.clear()
+                self._latest[key] = self._apply(signals)
+            return self._latest[key]
+        # A column of a user's circuit costs as much as a sample, so few samples need no matrix.
+        worth_it = self.compiled.transform or self.size <= 4 * len(signals)
+        if worth_it and self.size <= _LARGEST_DENSE_TRANSFORM:
+            return signals @ self._columns
+        return self._apply(signals)
+
+    @functools.cached_property
+    def _columns(self) -> np.ndarray:
+        return self._apply(np.eye(self.size))
+
+    def _apply(self, signals: np.ndarray) -> np.ndarray:
+        if transform := self.compiled.transform:
+            return np.array([transform.apply(signal) for signal in signals])
+        width = len(self.written.register if self.written else self.compiled.qubits)
+        if not fits(needed := 4 * 16 * 2**width):
+            advice = " Pass the circuit itself to run or compare, which need no ancillas for this."
+            raise ValueError(
+                f"The ideal output of this {width}-qubit circuit needs {in_words(needed)} of "
+                f"memory, but {in_words(available_memory())} is free.{advice * (not self.written)}"
+            )
+        act = self.written.apply if self.written else self._without_noise
+        batch = max(_AMPLITUDES_PER_BATCH >> width, 1)
+        return np.concatenate([act(signals[i : i + batch]) for i in range(0, len(signals), batch)])
+
+    def _without_noise(self, signals: np.ndarray) -> np.ndarray:
+        compiled = self.compiled
+        states = np.zeros((len(signals), 2 ** len(self._position)), complex)
+        states[:, : self.size] = signals
+        final = evolve(states.reshape(-1, *(2,) * len(self._position)), *self._blocks)
+        axes = [self._position[q] + 1 for q in (*compiled.ancilla_qubits, *compiled.output_qubits)]
+        clean: tuple[slice | int, ...] = (slice(None), *[0] * len(compiled.ancilla_qubits))
+        return final.transpose(0, *axes)[clean].copy().reshape(len(signals), -1)
+
+    @functools.cached_property
+    def _position(self) -> dict[cirq.Qid, int]:
+        inputs = self.compiled.input_qubits
+        spare = [qubit for qubit in self.compiled.qubits if qubit not in inputs]
+        return {qubit: i for i, qubit in enumerate((*spare, *inputs))}
+
+    @functools.cached_property
+    def _blocks(self) -> tuple[list[JumpBlock], list[np.ndarray]]:
+        gates = (
+            Unitary(tuple(map(self._position.__getitem__, op.qubits)), op.gate)
+            for op in self.compiled.circuit.all_operations()
+            if op.gate is not None
+        )
+        blocks = [JumpBlock(block) for block in group_into_blocks(gates, _BLOCK_WIDTH)]
+        return blocks, [block.without_jumps(np.zeros((1, 0))) for block in blocks]
+
+
+def _amplitudes(signal: ArrayLike, qubits: int, noun: str, hint: str) -> np.ndarray:
+    values = normalized(signal).ravel()
+    if len(values) != 2**qubits:
+        raise ValueError(
+            f"The circuit's {qubits} {noun} take {2**qubits} amplitudes, but the signal has "
+            f"{len(values)}.{hint}"
+        )
+    return values
