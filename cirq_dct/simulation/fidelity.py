@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Compiled
-from cirq_dct.simulation.engines.experiment import FIDELITY, ON_POINTS, Experiment
+from cirq_dct.simulation.engines.experiment import FIDELITY, ON_POINTS, OUTCOMES, Experiment
 from cirq_dct.simulation.engines.ideal import Ideal
 from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Answer, Statistic, solve
 from cirq_dct.simulation.error_budget import error_budget
-from cirq_dct.simulation.measurement import Measurement
 from cirq_dct.simulation.noise.edited_circuits import foreign_gate_notes, ready_to_simulate
 from cirq_dct.simulation.results import ErrorBudget, ProcessResult, SimulationResult
 from cirq_dct.simulation.settings import Settings
@@ -90,10 +89,10 @@ def simulate(
     experiment = Experiment.of(compiled, noise, ideal.unit_signal(signal), ideal=ideal)
     answer = solve(experiment, settings, fidelity_of)
     fidelity, error = answer.evaluate(fidelity_of)
-    measurement = Measurement.perfect(compiled, experiment.ideal.size)
+    populations = np.maximum(answer.mean[OUTCOMES], 0).reshape(2, -1).sum(axis=0)
     return SimulationResult(
         state_fidelity=fidelity,
-        spectrum=measurement.spectrum(measurement.frequencies(answer.mean)),
+        spectrum=populations[ideal.indices] / populations.sum(),
         ideal=experiment.ideal_spectrum,
         budget=budget_of(experiment, settings, answer, "state_fidelity"),
         **provenance(experiment, settings, answer, error),

@@ -89,9 +89,9 @@ def test_without_noise_the_signal_is_scipys_in_its_own_shape_and_scale(kinds, sh
     assert (result.herald_standard_error or 0) < 1e-9
 
 
-@pytest.mark.parametrize("engine", ["density_matrix", "cirq", "trajectories", "estimate"])
+@pytest.mark.parametrize("engine", ["density_matrix", "cirq", "trajectories"])
 @pytest.mark.parametrize("case", ["lone", "ancillas", "two heralds"])
-def test_every_engine_agrees_with_plain_cirq(case, engine):
+def test_every_simulation_agrees_with_plain_cirq(case, engine):
     values, device = 7 * signal(4), rough({"gate_error": 0.001})
     circuit, options, expected = FILTER, {}, scipy_filtered(["dct2"], GAINS, values)
     if case == "ancillas":
@@ -103,11 +103,6 @@ def test_every_engine_agrees_with_plain_cirq(case, engine):
     chance, fidelity, magnitudes = plain_cirq(compiled, values, expected)
     result = simulate_filter(circuit, values, device, engine=engine, budget=False, **options)
     np.testing.assert_allclose(result.filtered, expected, atol=1e-9)
-    if engine == "estimate":
-        assert result.standard_error is result.herald_standard_error is None
-        assert result.herald_probability == pytest.approx(chance, abs=0.08)
-        assert result.heralded_fidelity == pytest.approx(fidelity, abs=0.15)
-        return
     assert (0 < result.standard_error < 0.02) == (engine == "trajectories")
     assert abs(result.heralded_fidelity - fidelity) < 4 * result.standard_error + 1e-9
     assert abs(result.herald_probability - chance) < 4 * result.herald_standard_error + 1e-9
@@ -127,6 +122,16 @@ def test_a_misread_herald_lets_the_rejected_signal_in(engine):
     assert result.herald_probability == pytest.approx(chance)
     assert result.heralded_fidelity == pytest.approx(fidelity)
     assert result.budget.losses["readout"] == pytest.approx(1 - fidelity)
+
+
+@pytest.mark.parametrize("device", ["ionq-forte", "superconducting-grid"])
+def test_the_estimate_is_near_plain_cirq_and_claims_no_standard_error(device):
+    expected = twice_filtered(SIGNAL)
+    chance, fidelity, _ = plain_cirq(compile_for(TWO_FILTERS, device), SIGNAL, expected)
+    result = simulate_filter(TWO_FILTERS, SIGNAL, device, engine="estimate")
+    assert result.standard_error is result.herald_standard_error is None
+    assert result.herald_probability == pytest.approx(chance, abs=0.03)
+    assert 1 - result.heralded_fidelity == pytest.approx(1 - fidelity, rel=0.5)
 
 
 def test_the_sign_is_true_unless_the_circuit_comes_compiled():

@@ -33,10 +33,13 @@ def compiled():
 def test_values_give_scipys_evolution_under_plain_cirqs_noise(compiled, params):
     expected = evolved(SIGNAL, 0.3)
     loading = cirq.Circuit(cirq.StatePreparationChannel(SIGNAL).on(*compiled.input_qubits))
-    matrix = cirq.final_density_matrix(
-        loading + sim.noisy_circuit(compiled, params=params),
-        qubit_order=[*compiled.output_qubits, *compiled.ancilla_qubits],
-        dtype=np.complex128,
+    matrix = (
+        cirq.DensityMatrixSimulator(dtype=np.complex128)
+        .simulate(
+            loading + sim.noisy_circuit(compiled, params=params),
+            qubit_order=[*compiled.output_qubits, *compiled.ancilla_qubits],
+        )
+        .final_density_matrix
     )
     matrix = np.einsum("iaja->ij", matrix.reshape((8, len(matrix) // 8) * 2))
     result = sim.simulate(compiled, SIGNAL, params=params, budget=False)
@@ -138,11 +141,11 @@ def test_an_approximation_counts_where_the_circuit_is_known():
 
 
 def test_ancillas_cost_the_ideal_no_memory_where_the_gate_is_known(monkeypatch):
-    gate, values = TransformGate("dct2", 10), signal(1024)
+    gate, values = TransformGate("dct2", 17), signal(2**17)
     compiled = compile_for(gate, "ionq-forte", construction="paper")
     assert len(compiled.qubits) >= 18
-    monkeypatch.setattr(memory, "available_memory", lambda: 0)
+    monkeypatch.setattr(memory, "available_memory", lambda: 12 * 10**6)
     with pytest.raises(ValueError, match=r"ideal output .* Pass the circuit itself"):
-        sim.simulate(compiled, values, engine="estimate")
+        Ideal(compiled).apply(values[np.newaxis])
     found = Ideal(compiled, Written.of(gate, None)).apply(values[np.newaxis])
     np.testing.assert_allclose(found[0], scipy.fft.dct(values, norm="ortho"), atol=1e-12)

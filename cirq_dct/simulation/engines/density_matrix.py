@@ -15,14 +15,14 @@ from cirq_dct.simulation.noise.grouping import Block, group_into_blocks
 
 _SEQUENCES = 8
 _RUNS_PER_SEQUENCE = 8
-# From this many elements Cirq gets an operation for each block; below, its dispatch costs too much.
-# An average over detunings shares its other work among runs, so the dispatch weighs more there.
+# Cirq gets an operation for each block. But an average over detunings shares its other work among
+# runs, so that below this many elements Cirq's dispatch would cost over a fifth more.
 # docs/noise.md has the measurement.
-_BLOCKWISE_FROM, _BLOCKWISE_AVERAGE_FROM = 4**7, 4**8
+_BLOCKWISE_AVERAGE_FROM = 4**8
 
 
 class _WholeRun(cirq.Gate):
-    """All blocks as one gate, for matrices so small that Cirq's dispatch rivals the products."""
+    """All blocks as one gate, for runs so small that Cirq's dispatch rivals the products."""
 
     def __init__(
         self, shape: tuple[int, ...], blocks: Sequence[Block], superoperators: Sequence[np.ndarray]
@@ -122,7 +122,7 @@ class DensityMatrixEngine:
         """The density matrix for each row of detunings, with two axes for each of the state's."""
         fused = [fuse(block, detunings) for block in self._blocks]
         qids = cirq.LineQid.for_qid_shape(state.shape)
-        least = _BLOCKWISE_AVERAGE_FROM if self.experiment.detuned else _BLOCKWISE_FROM
+        least = _BLOCKWISE_AVERAGE_FROM if self.experiment.detuned else 0
         for run in range(len(detunings)):
             matrices = [each[run] for each in fused]
             if buffer.size >= least:

@@ -121,9 +121,7 @@ class Experiment:
 
     @functools.cached_property
     def num_entanglers(self) -> int:
-        return sum(
-            isinstance(effect, Unitary) and len(effect.qubits) == 2 for effect in self.effects
-        )
+        return [len(each.qubits) for each in self.effects if isinstance(each, Unitary)].count(2)
 
     @functools.cached_property
     def detuned(self) -> bool:

@@ -19,7 +19,7 @@ from cirq_dct.simulation.engines.jumps import JumpBlock, evolve
 from cirq_dct.simulation.engines.memory import available_memory, fits, in_words
 from cirq_dct.simulation.noise.grouping import group_into_blocks
 
-_LARGEST_DENSE_TRANSFORM = 512
+_LARGEST_MATRIX = 512
 _AMPLITUDES_PER_BATCH = 2**18
 _BLOCK_WIDTH = 4
 
@@ -126,9 +126,8 @@ class Ideal:
                 self._latest.clear()
                 self._latest[key] = self._apply(signals)
             return self._latest[key]
-        # A column of a user's circuit costs as much as a sample, so few samples need no matrix.
-        worth_it = self.compiled.transform or self.size <= 4 * len(signals)
-        if worth_it and self.size <= _LARGEST_DENSE_TRANSFORM:
+        # A column costs as much as a sample, so few samples need no matrix.
+        if not self.compiled.transform and self.size <= min(4 * len(signals), _LARGEST_MATRIX):
             return signals @ self._columns
         return self._apply(signals)
 
@@ -138,7 +137,9 @@ class Ideal:
 
     def _apply(self, signals: np.ndarray) -> np.ndarray:
         if transform := self.compiled.transform:
-            return np.array([transform.apply(signal) for signal in signals])
+            values = np.moveaxis(signals.reshape(-1, *transform.shape), 0, -1)
+            values = functools.reduce(transform.along, range(len(transform.shape)), values)
+            return values.reshape(self.size, -1).T
         width = len(self.written.register if self.written else self.compiled.qubits)
         if not fits(needed := 4 * 16 * 2**width):
             advice = " Pass the circuit itself to run or compare, which need no ancillas for this."

@@ -44,5 +44,6 @@ def _foreign(compiled: Compiled) -> list[cirq.Operation]:
     # By type alone: the gateset's check of each angle would slow a small simulation.
     entangler = entangler_named(compiled.profile.entangler)
     native = (*native_gates.PULSES, cirq.ZPowGate, entangler.gate_type)
-    operations = (timed.operation for timed in compiled.schedule.operations)
-    return [op for op in operations if not isinstance(op.gate, native)]
+    operations = [timed.operation for timed in compiled.schedule.operations]
+    kinds = {kind for kind in {type(op.gate) for op in operations} if not issubclass(kind, native)}
+    return [op for op in operations if type(op.gate) in kinds] if kinds else []

@@ -46,9 +46,10 @@ class FusedChannel(cirq.Gate):
 
     def _apply_channel_(self, args: cirq.ApplyChannelArgs) -> np.ndarray:
         tensor = args.target_tensor
-        if not _fills_its_memory(tensor):
+        # Only a slice of a larger array is copied by this, and it cannot be rearranged in place.
+        if tensor.ravel(order="K").flags.owndata:
             return NotImplemented
-        axes = [axis for side in zip(args.left_axes, args.right_axes, strict=True) for axis in side]
+        axes = sum(zip(args.left_axes, args.right_axes, strict=True), ())
         return apply_in_place(self._matrix, tensor, axes, args.out_buffer.ravel(order="K"))
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> tuple[str, ...]:
@@ -70,8 +71,10 @@ def fused_circuit(
     """A moment for each block, holding its superoperator as one channel."""
     moments = []
     for block, matrix in zip(blocks, matrices, strict=True):
-        channel = FusedChannel(matrix, sum(effect.line is None for effect in block.effects))
-        moments.append(cirq.Moment.from_ops(channel.on(*(qubits[i] for i in block.qubits))))
+        channel = FusedChannel(matrix, [effect.line for effect in block.effects].count(None))
+        moments.append(
+            cirq.Moment.from_ops(cirq.GateOperation(channel, [qubits[i] for i in block.qubits]))
+        )
     return cirq.Circuit.from_moments(*moments)
 
 
@@ -112,11 +115,6 @@ def _kron(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return product.reshape(*product.shape[:-4], 16, 16)
 
 
-def _fills_its_memory(tensor: np.ndarray) -> bool:
-    """Whether it is a whole array, perhaps transposed, and not a slice of one."""
-    return np.may_share_memory(tensor, tensor.ravel(order="K"))
-
-
 def apply_in_place(
     matrix: np.ndarray, tensor: np.ndarray, axes: Sequence[int], scratch: np.ndarray
 ) -> np.ndarray:
@@ -128,9 +126,9 @@ def apply_in_place(
     layout = sorted(range(tensor.ndim), key=tensor.strides.__getitem__, reverse=True)
     if tensor.size > _CACHED_ELEMENTS:
         return _apply_in_pieces(matrix, tensor, axes, layout, scratch)
-    order = [*axes, *(axis for axis in layout if axis not in axes)]
+    order = list(dict.fromkeys([*axes, *layout]))
     source = tensor.transpose(order)
-    np.copyto(scratch.reshape(source.shape), source)
+    scratch.reshape(source.shape)[...] = source
     memory = tensor.ravel(order="K")
     np.matmul(matrix, scratch.reshape(len(matrix), -1), out=memory.reshape(len(matrix), -1))
     places = sorted(range(tensor.ndim), key=order.__getitem__)

@@ -85,38 +85,51 @@ class Timeline:
         self._clock = [0.0] * len(self._clock)
         effects: list[Effect] = []
         for timed in schedule.operations:
-            effects += self.wait_for(timed)
-            effects += self.gate(timed.operation)
+            if self._noise.profile.is_virtual(timed.operation):
+                effects.append(self._unitary(timed.operation))
+            else:
+                effects += self._occupy(timed)
+                effects += self._played(self._unitary(timed.operation))
         for qubit in self._position:
             effects += self.wait(qubit, schedule.duration)
         return effects
 
     def wait_for(self, timed: TimedOperation) -> list[Effect]:
         """What the operation's qubits suffer before it starts. Their clocks move to its end."""
-        effects: list[Effect] = []
         # A virtual Z is a change of frame, so it does not interrupt a wait.
-        if not self._noise.profile.is_virtual(timed.operation):
-            for qubit in timed.operation.qubits:
-                effects += self.wait(qubit, timed.start)
-                self._clock[self._position[qubit]] = timed.start + timed.duration
+        return [] if self._noise.profile.is_virtual(timed.operation) else self._occupy(timed)
+
+    def _occupy(self, timed: TimedOperation) -> list[Effect]:
+        effects: list[Effect] = []
+        for qubit in timed.operation.qubits:
+            position = self._position[qubit]
+            effects += self._wait(position, timed.start)
+            self._clock[position] = timed.start + timed.duration
         return effects
 
     def wait(self, qubit: cirq.Qid, until: float) -> list[Effect]:
-        position = self._position[qubit]
+        return list(self._wait(self._position[qubit], until))
+
+    def _wait(self, position: int, until: float) -> list[Effect]:
         time = until - self._clock[position]
         if time <= 1e-12 * until:
             return []
         self._clock[position] = until
-        return list(self._over_time(position, time, IDLING))
+        return self._over_time(position, time, IDLING)
 
     def gate(self, operation: cirq.Operation) -> list[Effect]:
         """The gate, then what the sources add to it, then what they do over its duration."""
-        gate, noise = operation.gate, self._noise
+        unitary = self._unitary(operation)
+        return [unitary] if self._noise.profile.is_virtual(operation) else self._played(unitary)
+
+    def _unitary(self, operation: cirq.Operation) -> Unitary:
+        gate = operation.gate
         assert gate is not None, "native operations are gate operations"
-        positions = tuple(self._position[qubit] for qubit in operation.qubits)
-        effects: list[Effect] = [Unitary(positions, gate)]
-        if noise.profile.is_virtual(operation):
-            return effects
+        return Unitary(tuple(map(self._position.__getitem__, operation.qubits)), gate)
+
+    def _played(self, unitary: Unitary) -> list[Effect]:
+        gate, positions, noise = unitary.gate, unitary.qubits, self._noise
+        effects: list[Effect] = [unitary]
         if positions not in self._gate_sites:
             self._gate_sites[positions] = self._during_gate(positions)
         site, over_time, fidelity = self._gate_sites[positions]

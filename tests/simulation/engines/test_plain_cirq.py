@@ -29,9 +29,10 @@ def test_the_cirq_engine_uses_only_cirqs_own_gates_even_for_the_budget(given_to_
     assert {gate.__module__.split(".")[0] for gate in gates} == {"cirq"}
 
 
-def test_the_exact_engine_runs_the_fused_noisy_circuit(given_to_cirq):
-    circuit = compiled("dct4", 128, rough(), max_ancillas=0)
-    simulate(circuit, signal(128), budget=False)
+@pytest.mark.parametrize("points", [4, 8, 128])
+def test_the_exact_engine_runs_the_fused_noisy_circuit(given_to_cirq, points):
+    circuit = compiled("dct4", points, rough(), max_ancillas=0)
+    simulate(circuit, signal(points), budget=False)
     given, shown = (
         [op.gate for op in each.all_operations()]
         for each in (*given_to_cirq, noisy_circuit(circuit, fused=True))
