@@ -9,7 +9,9 @@ from . import transforms as transforms
 from .compiler import Compiled as Compiled
 from .compiler import compile_for as compile_for
 from .compiler import compile_for_measurement as compile_for_measurement
+from .compiler import count_resources as count_resources
 from .compiler import load_compiled as load_compiled
+from .compiler import to_qasm as to_qasm
 from .devices import DeviceProfile as DeviceProfile
 from .devices import bundled_profiles as bundled_profiles
 from .devices import load_profile as load_profile

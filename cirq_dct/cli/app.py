@@ -14,6 +14,7 @@ from cirq_dct.cli.calibration import calibration
 from cirq_dct.cli.compare import compare
 from cirq_dct.cli.compile import compile_command
 from cirq_dct.cli.devices import devices
+from cirq_dct.cli.export import export, resources
 from cirq_dct.cli.jobs import jobs
 from cirq_dct.cli.messages import failure_text
 from cirq_dct.cli.output import note, printable
@@ -75,6 +76,8 @@ def cli() -> None:
 
 cli.add_command(devices)
 cli.add_command(compile_command)
+cli.add_command(export)
+cli.add_command(resources)
 cli.add_command(run)
 cli.add_command(compare)
 cli.add_command(budget)

@@ -170,13 +170,22 @@ class Compiled:
             amplitudes = self.transform.embed(signal)
         return compile_loading(amplitudes, self.input_qubits, self.qubits, self.profile)
 
-    def to_qasm(self, version: int = 2, *, params: cirq.ParamResolverOrSimilarType = None) -> str:
-        """Return OpenQASM 2 or 3, with ω and `params` filled in and the layout in its comments."""
+    def to_qasm(
+        self,
+        version: int = 2,
+        *,
+        params: cirq.ParamResolverOrSimilarType = None,
+        include: bool = True,
+    ) -> str:
+        """Return OpenQASM 2 or 3, with ω and `params` filled in and the layout in its comments.
+
+        PennyLane reads version 3 with `include=False`, which defines the standard gates in place.
+        """
         header = {"device": self.profile.name, **self._layout()}
         if self.transform:
             header = {"transform": attrs.asdict(self.transform), **header}
         operations = [*self.resolved(params=params).circuit.all_operations(), *self.measurements]
-        return qasm.write(operations, self.qubits[-1].x + 1, header, version)
+        return qasm.write(operations, self.qubits[-1].x + 1, header, version, include=include)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the stored format, as plain JSON values."""

@@ -1,4 +1,4 @@
-"""OpenQASM 2 and 3, with one statement for each native gate.
+"""OpenQASM 2 and 3, with one statement for each native or standard gate.
 
 Cirq's exporter would expand a partial entangler into several CNOTs and lose the count.
 """
@@ -10,6 +10,8 @@ from typing import Any
 
 import cirq
 
+from cirq_dct.compiler.export import standard_gates
+from cirq_dct.compiler.export.programs import Program
 from cirq_dct.devices import entanglers
 
 # Qiskit's OpenQASM 3 reader binds a gate's parameters in alphabetical order.
@@ -18,27 +20,71 @@ _ROTATIONS = {cirq.XPowGate: "rx", cirq.YPowGate: "ry", cirq.ZPowGate: "rz"}
 
 
 def write(
-    operations: Sequence[cirq.Operation], num_qubits: int, header: Mapping[str, Any], version: int
+    operations: Sequence[cirq.Operation],
+    num_qubits: int,
+    header: Mapping[str, Any],
+    version: int,
+    *,
+    include: bool = True,
 ) -> str:
-    """Return a program in which q[i] is the device's qubit i; `header` becomes comments."""
+    """Return a program in which q[i] is the device's qubit i; `header` becomes comments.
+
+    Without `include` that qubit is qi, as PennyLane passes no q[i] to a gate that a program defines.
+    """
     if str(version) not in ("2", "2.0", "3", "3.0"):
         raise ValueError(f"The OpenQASM version must be 2 or 3, not {version!r}.")
     modern = str(version).startswith("3")
+    if not (modern or include):
+        raise ValueError("Only OpenQASM 3 can do without its include. Pass version=3.")
+    name = "q[{}]" if include else "q{}"
     gates = [op for op in operations if not cirq.is_measurement(op)]
     calls = [_call(op, 3 if modern else 2) for op in gates]
+    definitions = sorted({definition for _, definition in calls if definition})
+    library = [standard_gates.INCLUDE if modern else 'include "qelib1.inc";']
+    declarations = [f"qubit[{num_qubits}] q;" if modern else f"qreg q[{num_qubits}];"]
+    if not include:
+        # An inverted measurement needs x.
+        library = standard_gates.definitions(["x", *definitions, *(call for call, _ in calls)])
+        declarations = [f"qubit q{index};" for index in range(num_qubits)]
     lines = [
         "OPENQASM 3.0;" if modern else "OPENQASM 2.0;",
-        f'include "{"stdgates" if modern else "qelib1"}.inc";',
-        *(_comment(f"{name}: ", value) for name, value in header.items()),
-        *sorted({definition for _, definition in calls if definition}),
-        f"qubit[{num_qubits}] q;" if modern else f"qreg q[{num_qubits}];",
+        *library,
+        *(_comment(f"{label}: ", value) for label, value in header.items()),
+        *definitions,
+        *declarations,
         *(
-            f"{call} {', '.join(map(_qubit, op.qubits))};"
+            f"{call} {', '.join(_qubit(qubit, name) for qubit in op.qubits)};"
             for op, (call, _) in zip(gates, calls, strict=True)
         ),
     ]
     for index, op in enumerate(filter(cirq.is_measurement, operations)):
-        lines += _measurement(op, f"m{index}", modern)
+        lines += _measurement(op, f"m{index}", modern, name)
+    return "\n".join(lines) + "\n"
+
+
+def write_program(program: Program, header: Mapping[str, Any], *, include: bool) -> str:
+    """Return OpenQASM 3 on the registers q and ancilla, global phase included."""
+    names = [f"q[{index}]" for index in range(program.width)]
+    names += [f"ancilla[{index}]" for index in range(program.ancillas)]
+    body = [
+        f"{name}{'' if angle is None else f'({_radians(angle)})'} "
+        f"{', '.join(names[qubit] for qubit in qubits)};"
+        for name, qubits, angle in program.calls
+    ]
+    if phase := math.remainder(program.global_phase, 2):
+        # PennyLane reads gphase with the opposite sign.
+        body += [
+            f"p({_radians(2 * phase)}) q[0];  // With the next line, the global phase.",
+            f"rz({_radians(-2 * phase)}) q[0];",
+        ]
+    lines = [
+        "OPENQASM 3.0;",
+        *(_comment(f"{label}: ", value) for label, value in header.items()),
+        *([standard_gates.INCLUDE] if include else standard_gates.definitions(body)),
+        f"qubit[{program.width}] q;",
+        *[f"qubit[{program.ancillas}] ancilla;  // 0 before and after."] * bool(program.ancillas),
+        *body,
+    ]
     return "\n".join(lines) + "\n"
 
 
@@ -61,7 +107,7 @@ def _call(op: cirq.Operation, version: int) -> tuple[str, str]:
     raise ValueError(f"{op} is no device's native gate. Compile the circuit again to export it.")
 
 
-def _measurement(op: cirq.Operation, register: str, modern: bool) -> Iterator[str]:
+def _measurement(op: cirq.Operation, register: str, modern: bool, name: str) -> Iterator[str]:
     assert isinstance(op.gate, cirq.MeasurementGate)
     if op.gate.confusion_map:
         raise ValueError(f"OpenQASM cannot hold the confusion map of {op.gate.key!r}.")
@@ -71,15 +117,15 @@ def _measurement(op: cirq.Operation, register: str, modern: bool) -> Iterator[st
     for index, (qubit, invert) in enumerate(
         zip(op.qubits, op.gate.full_invert_mask(), strict=True)
     ):
-        source, target = _qubit(qubit), f"{register}[{index}]"
+        source, target = _qubit(qubit, name), f"{register}[{index}]"
         if invert:
             yield f"x {source};"
         yield f"{target} = measure {source};" if modern else f"measure {source} -> {target};"
 
 
-def _qubit(qubit: cirq.Qid) -> str:
+def _qubit(qubit: cirq.Qid, name: str) -> str:
     assert isinstance(qubit, cirq.LineQubit)
-    return f"q[{qubit.x}]"
+    return name.format(qubit.x)
 
 
 def _radians(exponent: cirq.TParamVal) -> str:

@@ -31,15 +31,19 @@ def _phase(tape: Tape, weights: list[tuple[int, float]], exponent: float) -> Non
         tape.add(cirq.ZPowGate(exponent=exponent * weight), bit)
 
 
-def and_into(tape: Tape, a: int, b: int, target: int) -> None:
+def and_into(tape: Tape, a: int, b: int, target: int, *, needs_sign: bool = False) -> None:
     """Flip `target` where a and b are set: a Toffoli in three CNOTs.
 
     It is exact on a clean target. It puts a minus on the one state a = 1, b = 0, target = 1.
+    A caller that meets that state must say `needs_sign`, or an export puts a true Toffoli here.
     """
     for turn, control in ((0.25, b), (0.25, a), (-0.25, b)):
         tape.add(cirq.Y**turn, target)
         tape.add(cirq.CNOT, control, target)
     tape.add(cirq.Y**-0.25, target)
+    if needs_sign:
+        # On a CNOT, because inverting a rotation would drop the tag.
+        tape.operations[-2] = tape.operations[-2].with_tags("no Toffoli")
 
 
 def increment_if(tape: Tape, control: int, bits: Sequence[int], overflow: float = 0.0) -> None:

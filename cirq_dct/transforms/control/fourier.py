@@ -113,6 +113,6 @@ def _trade() -> Blueprint:
     tape = Tape(1, 3, Recipe(), 0.0)
     live, data, control = tape.inputs
     tape.add(cirq.CNOT, live, data)
-    and_into(tape, control, data, live)
+    and_into(tape, control, data, live, needs_sign=True)
     tape.add(cirq.CNOT, live, data)
     return tape.finish(tape.inputs)
