@@ -29,7 +29,7 @@ def write(
 ) -> str:
     """Return a program in which q[i] is the device's qubit i; `header` becomes comments.
 
-    Without `include` that qubit is qi, as PennyLane passes no q[i] to a gate that a program defines.
+    Without `include` it is qi, since PennyLane cannot pass q[i] to a gate of our own.
     """
     if str(version) not in ("2", "2.0", "3", "3.0"):
         raise ValueError(f"The OpenQASM version must be 2 or 3, not {version!r}.")
