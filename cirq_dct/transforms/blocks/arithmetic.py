@@ -26,9 +26,14 @@ def _turn(tape: Tape, weights: list[tuple[int, float]], target: int, exponent: f
         tape.add(cirq.CXPowGate(exponent=exponent * weight), bit, target)
 
 
-def _phase(tape: Tape, weights: list[tuple[int, float]], exponent: float) -> None:
+def _phase(
+    tape: Tape, weights: list[tuple[int, float]], exponent: float, control: int | None = None
+) -> None:
     for bit, weight in weights if exponent else []:
-        tape.add(cirq.ZPowGate(exponent=exponent * weight), bit)
+        if control is None:
+            tape.add(cirq.ZPowGate(exponent=exponent * weight), bit)
+        else:
+            tape.add(cirq.CZPowGate(exponent=exponent * weight), control, bit)
 
 
 def and_into(tape: Tape, a: int, b: int, target: int, *, needs_sign: bool = False) -> None:
@@ -46,15 +51,24 @@ def and_into(tape: Tape, a: int, b: int, target: int, *, needs_sign: bool = Fals
         tape.operations[-2] = tape.operations[-2].with_tags("no Toffoli")
 
 
-def increment_if(tape: Tape, control: int, bits: Sequence[int], overflow: float = 0.0) -> None:
-    """Add `control` to the register, with the phase `overflow` (half turns) if it wraps round."""
+def increment_if(
+    tape: Tape,
+    control: int,
+    bits: Sequence[int],
+    overflow: float = 0.0,
+    phase_control: int | None = None,
+) -> None:
+    """Add `control` to the register, with the phase `overflow` (half turns) if it wraps round.
+
+    A `phase_control` switches that phase alone.
+    """
     register = [control, *bits]
-    _phase(tape, _old_weights(register), overflow)
+    _phase(tape, _old_weights(register), overflow, phase_control)
     for place in reversed(range(1, len(register))):
         _turn(tape, _old_weights(register[:place]), register[place], 1)
     for place in range(2, len(register)):
         _turn(tape, _new_weights(register[:place]), register[place], 1)
-    _phase(tape, _new_weights(register), overflow)
+    _phase(tape, _new_weights(register), overflow, phase_control)
 
 
 def complement_if(tape: Tape, control: int, bits: Sequence[int]) -> None:
@@ -62,10 +76,16 @@ def complement_if(tape: Tape, control: int, bits: Sequence[int]) -> None:
         tape.add(cirq.CNOT, control, bit)
 
 
-def negate_if(tape: Tape, control: int, bits: Sequence[int], zero_phase: float = 0.0) -> None:
+def negate_if(
+    tape: Tape,
+    control: int,
+    bits: Sequence[int],
+    zero_phase: float = 0.0,
+    phase_control: int | None = None,
+) -> None:
     """Negate the register when `control` is 1, with `zero_phase` if it then holds zero."""
     complement_if(tape, control, bits)
-    increment_if(tape, control, bits, zero_phase)
+    increment_if(tape, control, bits, zero_phase, phase_control)
 
 
 def turn_if_zero(
@@ -73,6 +93,14 @@ def turn_if_zero(
 ) -> None:
     """Apply exp(iπ·phase)·X**exponent to `target` when the register holds zero."""
     tape.add_each(cirq.X, bits)
+    turn_if_ones(tape, bits, target, exponent, phase)
+    tape.add_each(cirq.X, bits)
+
+
+def turn_if_ones(
+    tape: Tape, bits: Sequence[int], target: int, exponent: float, phase: float = 0.0
+) -> None:
+    """The same when every bit is set, which is when an increment carries out."""
     _turn(tape, _old_weights(bits), target, exponent)
     _phase(tape, _old_weights(bits), phase)
     start = len(tape.operations)
@@ -81,4 +109,3 @@ def turn_if_zero(
     _turn(tape, _new_weights(bits), target, exponent)
     _phase(tape, _new_weights(bits), phase)
     tape.undo(start, stop)
-    tape.add_each(cirq.X, bits)

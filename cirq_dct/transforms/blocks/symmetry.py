@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cirq
 
 from cirq_dct.transforms.blocks import fitted_table
-from cirq_dct.transforms.blocks.arithmetic import negate_if, turn_if_zero
+from cirq_dct.transforms.blocks.arithmetic import negate_if, turn_if_ones, turn_if_zero
 from cirq_dct.transforms.blocks.folds import fold, make_room
 from cirq_dct.transforms.tape import Tape
 
@@ -60,3 +60,17 @@ def phase_core(tape: Tape, bits: Sequence[int], zero: float, even: float, odd: f
         tape.add_each(cirq.X, bits)
         tape.add((cirq.CZ if low else cirq.Z) ** (zero - even), *bits)
         tape.add_each(cirq.X, bits)
+
+
+def phase_core_if(tape: Tape, control: int, bits: Sequence[int], phases: Phases) -> None:
+    """Apply `phase_core` under a control. Its two negations cancel, so they need none."""
+    *low, top = bits
+    tape.add(cirq.Z**phases.even, control)
+    tape.add(cirq.X, top)
+    negate_if(tape, top, low, zero_phase=phases.zero - phases.even, phase_control=control)
+    tape.add(cirq.CNOT ** (phases.odd - phases.even), control, top)
+    tape.add_each(cirq.X, low)
+    turn_if_ones(tape, [control, *low], top, phases.even - phases.odd)
+    tape.add_each(cirq.X, low)
+    negate_if(tape, top, low)
+    tape.add(cirq.X, top)

@@ -1,17 +1,16 @@
 """Several controls, and control values other than 1, in terms of one control."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 
 import attrs
 import cirq
 
-from cirq_dct.transforms.blocks.arithmetic import turn_if_zero
+from cirq_dct.transforms.blocks.arithmetic import turn_if_ones
 from cirq_dct.transforms.blueprint import Blueprint
 from cirq_dct.transforms.composition.assembly import Assembly
 from cirq_dct.transforms.composition.parts import Label
 from cirq_dct.transforms.composition.series import shortlist
-from cirq_dct.transforms.control.transforms import conjunction
+from cirq_dct.transforms.control.frames import conjunction
 from cirq_dct.transforms.diagonal import PHASE_GATES
 from cirq_dct.transforms.recipe import Design, Element, Recipe, Scope
 from cirq_dct.transforms.tape import Tape
@@ -97,10 +96,10 @@ def _turn_if_matched(
     phase: cirq.TParamVal = 0.0,
 ) -> None:
     for pattern in patterns:
-        ones = list(itertools.compress(controls, pattern))
-        tape.add_each(cirq.X, ones)
-        turn_if_zero(tape, controls, target, exponent, phase)
-        tape.add_each(cirq.X, ones)
+        zeros = [control for control, value in zip(controls, pattern, strict=True) if not value]
+        tape.add_each(cirq.X, zeros)
+        turn_if_ones(tape, controls, target, exponent, phase)
+        tape.add_each(cirq.X, zeros)
 
 
 def _only_controls(blueprint: Blueprint) -> bool:
