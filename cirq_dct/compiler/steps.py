@@ -198,6 +198,9 @@ def _expand(gate: cirq.Gate, omega: float) -> list[Step]:
     if gate == cirq.SWAP:
         return [Step(Kind.SWAP, (0, 1))]
     matrix = cirq.unitary(gate)
+    if not cirq.is_unitary(matrix, rtol=0, atol=1e-13):
+        # Cirq accepts a matrix that was rounded, or made in single precision.
+        matrix = scipy.linalg.polar(matrix.astype(complex))[0]
     return [local(0, matrix)] if len(matrix) == 2 else from_two_qubit_matrix(matrix)
 
 

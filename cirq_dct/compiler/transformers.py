@@ -7,12 +7,14 @@ their qubits. So do subcircuits, unless the context is `deep`; only `decompose` 
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import attrs
 import cirq
 
 from cirq_dct.compiler import steps as ir
+from cirq_dct.compiler.elements import is_element
+from cirq_dct.compiler.foreign_gates import checked_decomposition
 from cirq_dct.compiler.passes.lowering import lower
 from cirq_dct.compiler.passes.mapping import Mapper, Placed
 from cirq_dct.compiler.passes.merging import merge
@@ -31,7 +33,14 @@ def decompose(circuit: cirq.AbstractCircuit, *, context: Context = None) -> cirq
     def keep(op: cirq.Operation) -> bool:
         return ir.is_convertible(op) or _is_ignored(op, context)
 
-    return cirq.Circuit(cirq.decompose(circuit, keep=keep, on_stuck_raise=None), tags=circuit.tags)
+    def checked(op: cirq.Operation, context: cirq.DecompositionContext | None = None) -> Any:
+        is_foreign = cirq.has_unitary(op) and not is_element(op)
+        return checked_decomposition(op, context) if is_foreign else None
+
+    operations = cirq.decompose(
+        circuit, keep=keep, intercepting_decomposer=checked, on_stuck_raise=None
+    )
+    return cirq.Circuit(operations, tags=circuit.tags)
 
 
 @attrs.frozen
