@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from cirq_dct.cli.output import note
 from cirq_dct.cli.signal_source import Points, SignalSource
 
 if TYPE_CHECKING:
@@ -24,6 +25,8 @@ class PointsType(click.ParamType):
         sides = [re.fullmatch(side, part) for part in re.split("[x×,]", str(value).lower())]
         if not all(sides):
             self.fail(f"{value!r} is not a size such as 16, 2^20 or 8x8.", param, ctx)
+        if "," in str(value):
+            note(f"Taking {value} as the axes' sizes. For several sizes, use `cirq-dct sweep`.")
         first, *rest = (2 ** int(m[1]) if m[1] else int(m[2]) for m in sides if m)
         return (first, *rest) if rest else first
 

@@ -81,7 +81,7 @@ def test_the_manual_has_every_option_and_its_examples_parse(cli):
         ("compile dct2 --points 2^30 --device ionq-aria", "25 qubits"),
         ("compile dct2 --pionts 8", "--points"),
         ("compare --points 8", "dct1 to dct4"),
-        ("compare dct2 --points 4,8", "cirq-dct sweep"),
+        ("compare dct2 --points 4,,8", "is not a size"),
         ("compile dct2 --points 8 --device all", "one device"),
         ("compile dct2 --points 8 --device ionq-aria,ring.toml", "one device"),
         ("compile dct2 --points 8 --device rign.toml", "Did you mean ring.toml?"),

@@ -47,6 +47,12 @@ def test_run_gives_scipys_spectrum(cli, signal):
     assert places == list(np.ndindex(SHAPE))
 
 
+def test_commas_in_a_size_point_to_sweep(cli):
+    outcome = cli("compile dct2 --points 2,4 --device ionq-forte")
+    assert "2×4-point DCT-II" in outcome.out
+    assert "cirq-dct sweep" in outcome.err
+
+
 def test_python_takes_the_array_or_a_flat_run():
     compiled = cirq_dct.compile_for(cirq_dct.Transform(KIND, SHAPE), "ionq-forte")
     for values in (CUBE, CUBE.ravel(), CUBE.tolist(), CUBE[None]):

@@ -74,7 +74,7 @@ def read_signal(
         if _IMAGE.match(content):
             raise ValueError(
                 "This is an image, which needs the two-dimensional transform: give two sizes "
-                "(--points 8x8), or use read_block."
+                "(--points 8x8) and choose a part by --block alone, or use read_block."
             )
         series = _contents(content, path, header, decimal, encoding).choose(column, row)
         return as_signal(series.read(window_slice(window, series.length)))
