@@ -26,7 +26,7 @@ _IN_ORDER: list[Family] = [
     *(ExtensionCore("dct1 whole", (3, 4), signed) for signed in (False, True)),
     *(ExtensionCore("dst1 flagged", (4, 5), signed) for signed in (False, True)),
     Whole("dct1", (2, 3, 4)),
-    Whole("dst1", (2, 3)),
+    Whole("dst1", (2, 3, 4)),
     Move(turned=False),
     Move(turned=True),
     *(Controlled(kind, (2, 3, 4)) for kind in ("dct2", "dst2", "dct4", "dst4", "dht")),
