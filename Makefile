@@ -3,9 +3,10 @@ PYTHON ?= python3
 DEMO := .venv-demo
 TEST := .venv-test
 LOWEST := .venv-lowest
+PENNYLANE := .venv-pennylane
 PYTEST_FLAGS ?= -n auto --maxprocesses 4
 
-.PHONY: demo test test-lowest check docs clean
+.PHONY: demo test test-lowest test-pennylane check docs clean
 
 demo: $(DEMO)/ready
 	$(DEMO)/bin/cirq-dct compare dct2 --points 8
@@ -16,6 +17,9 @@ test test-lowest:
 	$(<D)/bin/python ci/fetch_ionq_spec.py
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(<D)/bin/python -m pytest $(PYTEST_FLAGS)
 
+test-pennylane: $(PENNYLANE)/ready
+	$(PENNYLANE)/bin/python -m pytest tests/compiler/export/test_pennylane.py
+
 check: $(TEST)/ready
 	PATH="$(CURDIR)/$(TEST)/bin:$$PATH" bash ci/checks.sh
 
@@ -23,7 +27,7 @@ docs: $(TEST)/ready
 	$(TEST)/bin/python -m mkdocs build
 
 clean:
-	rm -rf $(DEMO) $(TEST) $(LOWEST) build/site
+	rm -rf $(DEMO) $(TEST) $(LOWEST) $(PENNYLANE) build/site
 
 $(DEMO)/ready: pyproject.toml
 	$(PYTHON) -m venv $(DEMO)
@@ -33,6 +37,11 @@ $(DEMO)/ready: pyproject.toml
 $(TEST)/ready: pyproject.toml
 	$(PYTHON) -m venv $(TEST)
 	$(TEST)/bin/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@
+
+$(PENNYLANE)/ready: pyproject.toml
+	$(PYTHON) -m venv $(PENNYLANE)
+	$(PENNYLANE)/bin/python -m pip install --quiet --editable ".[test-pennylane]"
 	touch $@
 
 # pip cannot choose lowest versions. Starting afresh keeps newer ones from staying installed.

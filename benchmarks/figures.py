@@ -61,9 +61,48 @@ def scaling():
         )
 
 
+def operator_counts():
+    """Return two-qubit gates by (job, device, order), for us and Qiskit."""
+    rows = pd.read_csv(FOLDER / "operators.csv")
+    counts = rows.pivot(
+        index=["job", "device", "order"], columns="compiler", values="two_qubit_gates"
+    )
+    return counts[[OURS, "Qiskit"]].dropna().astype(int)
+
+
+def operators():
+    places = {"ions": "ionq-forte", "dots": "quantum-dot-chain"}
+    cases = [(name, order) for name in places for order in (3, 8)]
+    yield "job", *(f"{name}, n = {order}" for name, order in cases), "ratio, all cases"
+    for job, counts in operator_counts().groupby("job"):
+        ratio = counts[OURS] / counts["Qiskit"]
+        yield (
+            job,
+            *("{} / {}".format(*counts.loc[job, places[name], order]) for name, order in cases),
+            f"{ratio.min():.2f} to {ratio.max():.2f}",
+        )
+
+
+def large_operators():
+    rows = pd.read_csv(FOLDER / "operators.csv").query(f"compiler == '{OURS}'")
+    yield "job", "seconds, n = 8", "seconds, n = 16", "peak MB", "gates, n = 16", "power", "checked"
+    for job, found in rows.groupby("job"):
+        small, large = (found[found.order == order].set_index("device") for order in (8, 16))
+        power = np.log2(large.two_qubit_gates / small.two_qubit_gates)
+        yield (
+            job,
+            *(f"{each.seconds.max():.1f}" for each in (small, large)),
+            f"{found.megabytes.max():.0f}",
+            f"{large.two_qubit_gates.min()} to {large.two_qubit_gates.max()}",
+            "–" if large.error_bound.any() else f"{power.min():.1f} to {power.max():.1f}",
+            f"{small.distance.count() + large.distance.count()} of {len(small) + len(large)}",
+        )
+
+
 def with_current_tables(text):
     """Return a page with the table after each `<!-- table: name -->` made afresh."""
-    tables = {table.__name__: table for table in (headline, ratios, scaling)}
+    makers = (headline, ratios, scaling, operators, large_operators)
+    tables = {table.__name__: table for table in makers}
     return _TABLE.sub(lambda found: found[1] + markdown(tables[found[2]]()), text)
 
 
@@ -71,6 +110,7 @@ def main():
     images = ROOT / "docs" / "images"
     plots.peers(gate_counts()).savefig(images / "peers.png")
     plots.scaling(pd.read_csv(FOLDER / "scaling.csv")).savefig(images / "scaling.png")
+    plots.operators(operator_counts()).savefig(images / "operators.png", dpi=80)
     for page in PAGES:
         page.write_text(with_current_tables(page.read_text(encoding="utf-8")), encoding="utf-8")
 

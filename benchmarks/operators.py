@@ -37,11 +37,11 @@ KEY = ("job", "order", "device", "compiler")
 
 def measure(job, order, profile, check_seconds, imported):
     """Compile and check in this process, to whose growth the megabytes `imported` are added."""
-    before, start = _peak_megabytes(), time.perf_counter()
+    before, start = _peak_megabytes(), time.process_time()
     gate = job.gate(order)
     circuit = cirq.Circuit(gate.on(*cirq.LineQubit.range(gate.num_qubits())))
     compiled = compile_for(circuit, profile, approximation=job.approximation(order))
-    seconds, megabytes = time.perf_counter() - start, imported + _peak_megabytes() - before
+    seconds, megabytes = time.process_time() - start, imported + _peak_megabytes() - before
     profile.validate_circuit(compiled.circuit)
     return {
         "source": compiled.candidates[0].name,

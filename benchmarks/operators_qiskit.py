@@ -165,6 +165,7 @@ def _controlled(source, circuit, matrix):
     circuit = qiskit.transpile(
         circuit, basis_gates=["p", "u", "cx", "cp"], optimization_level=1, seed_transpiler=0
     )
+    circuit.global_phase = 0  # Aer would lose it when the state is set.
     state = np.eye(len(matrix))[0]
     reached = _simulated(circuit, source.inputs, source.outputs, state)[:, 0]
     circuit.global_phase -= np.angle(np.vdot(matrix @ state, reached))

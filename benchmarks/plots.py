@@ -49,8 +49,23 @@ def scaling(rows):
     return figure
 
 
-def _grid(rows, columns):
-    figure = Figure(figsize=(10, 1 + 2.3 * rows), layout="constrained")
+def operators(counts):
+    """Plot two-qubit gates against n: a row for each job, and a column for each device."""
+    jobs, devices = (counts.index.unique(level) for level in ("job", "device"))
+    figure, grid = _grid(len(jobs), len(devices), height=1.6)
+    for (row, job), (column, device) in itertools.product(enumerate(jobs), enumerate(devices)):
+        ax, lines = grid[row, column], counts.loc[job, device]
+        for name, style in zip(lines, _PEER_STYLES, strict=False):
+            ax.semilogy(lines.index, lines[name], label=name, **style)
+        _finish(ax, f"{job}\n{device}", lines.index)
+    figure.supylabel("two-qubit gates")
+    figure.supxlabel("n, for 2ⁿ points")
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def _grid(rows, columns, height=2.3):
+    figure = Figure(figsize=(10, 1 + height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, sharey="row", squeeze=False)
 
 

@@ -16,7 +16,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [demo, check, docs, test, test-lowest]
+        target: [demo, check, docs, test, test-lowest, test-pennylane]
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-python@v6
