@@ -44,9 +44,10 @@ class Fitted(Lean):
 
 
 def _entry(axis: Axis, recipe: Recipe) -> FittedCircuit | None:
+    whole = fitted_table.lookup(f"{axis.kind} whole", axis.width, recipe)
     if axis.whole and axis.kind[-1] == "1":
-        return fitted_table.lookup(f"{axis.kind} whole", axis.width, recipe)
-    return fitted_table.lookup(_BUILT_FROM.get(axis.kind, axis.kind), axis.width, recipe)
+        return whole
+    return fitted_table.lookup(_BUILT_FROM.get(axis.kind, axis.kind), axis.width, recipe) or whole
 
 
 def _measured_entry(axis: Axis, recipe: Recipe) -> FittedCircuit | None:
