@@ -58,6 +58,7 @@ def operators(counts):
         for name, style in zip(lines, _PEER_STYLES, strict=False):
             ax.semilogy(lines.index, lines[name], label=name, **style)
         _finish(ax, f"{job}\n{device}", lines.index)
+        ax.yaxis.set_minor_formatter("")
     figure.supylabel("two-qubit gates")
     figure.supxlabel("n, for 2ⁿ points")
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
