@@ -26,6 +26,12 @@ _SYMBOLIC_GATES = (
     *(cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate),
     *(cirq.CXPowGate, cirq.CZPowGate, cirq.XXPowGate, cirq.ZZPowGate),
 )
+# Other gates may be unhashable, or equal with different matrices, as `cirq_ionq.MSGate`s are.
+_CACHED_GATES = {
+    *_SYMBOLIC_GATES,
+    *(cirq.HPowGate, cirq.SwapPowGate, cirq.PhasedXPowGate, cirq.PhasedXZGate, cirq.MatrixGate),
+    *(cirq.Rx, cirq.Ry, cirq.Rz, type(cirq.X), type(cirq.Y), type(cirq.Z)),
+}
 
 
 class Kind(enum.Enum):
@@ -149,11 +155,8 @@ def from_operations(
     for op in operations:
         if op.qubits:
             assert op.gate is not None
-            try:
-                expanded = _expand_cached(op.gate, omega)
-            except TypeError:  # Not every gate is hashable.
-                expanded = _expand(op.gate, omega)
-            steps += relabelled(expanded, [index_of[qubit] for qubit in op.qubits])
+            expand = _expand_cached if type(op.gate) in _CACHED_GATES else _expand
+            steps += relabelled(expand(op.gate, omega), [index_of[qubit] for qubit in op.qubits])
     return steps
 
 

@@ -1,6 +1,7 @@
 import math
 
 import cirq
+import cirq_ionq
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -148,3 +149,8 @@ def test_transformers_keep_omega_measurements_and_ignored_operations():
     )
     with pytest.raises(ValueError, match="true value of omega"):
         transformers.LowerToNative("ionq-aria")(circuit, context=context)
+
+
+def test_gates_that_are_equal_with_different_matrices_stay_apart():
+    first, second = (cirq_ionq.MSGate(phi0=0, phi1=0, theta=theta) for theta in (0.1, 0.2))
+    assert_compiles(cirq.Circuit(first(a, b), cirq.H(a), second(a, b)), "ionq-forte")
