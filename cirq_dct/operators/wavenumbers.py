@@ -1,6 +1,8 @@
 """The wavenumber of each coefficient, and a user's function of it as a table."""
 
+import contextlib
 import inspect
+import itertools
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -31,7 +33,7 @@ def wavenumbers(kind: str, points: int) -> np.ndarray:
 def tabulated(name: str, function: Function, transform: Transform) -> tuple[float, ...]:
     """Return the function's value at each coefficient, in row-major order, or raise ValueError.
 
-    A callable gets one k for each axis: as arrays if it takes them, or else one by one.
+    A callable gets one k for each axis: as arrays if that gives an array, or else one by one.
     """
     if transform.size > MAX_TABLE_POINTS:
         raise ValueError(
@@ -63,18 +65,29 @@ def tabulated(name: str, function: Function, transform: Transform) -> tuple[floa
 
 
 def _evaluated(name: str, function: Callable[..., Any], grid: tuple[np.ndarray, ...]) -> ArrayLike:
-    try:
-        inspect.signature(function).bind(*grid)
-    except TypeError:
+    if not _takes(function, len(grid)):
         raise ValueError(
             f"The function for the {name} must take one k for each axis, which is {len(grid)}."
-        ) from None
-    except ValueError:  # Some built-in functions have no signature.
-        pass
+        )
     # A value that is not finite gets a better message than NumPy's warning.
     with np.errstate(all="ignore"):
-        try:
-            values = function(*grid)
-        except (TypeError, ValueError):
-            return np.vectorize(function, otypes=[object])(*grid)
-    return np.full(grid[0].shape, values) if np.ndim(values) == 0 else values
+        # A function written for numbers may fail on arrays in any way, or sum over them.
+        with contextlib.suppress(Exception):
+            values = function(*(k.copy() for k in grid))
+            if np.ndim(values):
+                return values  # type: ignore[no-any-return]
+        points = zip(*(k.flat for k in grid), strict=True)
+        each = np.fromiter(itertools.starmap(function, points), object, grid[0].size)
+    return each.reshape(grid[0].shape)
+
+
+def _takes(function: Callable[..., Any], arguments: int) -> bool:
+    if isinstance(function, np.ufunc):
+        return function.nin == arguments  # It would write its result into a further one.
+    try:
+        inspect.signature(function).bind(*range(arguments))
+    except TypeError:
+        return False
+    except ValueError:  # Some built-in functions have no signature.
+        pass
+    return True

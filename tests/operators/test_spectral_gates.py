@@ -102,6 +102,22 @@ def test_a_function_may_be_a_table_or_any_callable():
 
 
 @pytest.mark.parametrize(
+    "length",
+    [
+        np.hypot,
+        lambda *k: np.linalg.norm(k),
+        lambda *k: np.sqrt(np.sum(np.square(k))),
+        lambda a, b: sympy.sqrt(a * a + b * b),
+        lambda a, b: math.hypot(a, b) * a.is_integer(),
+    ],
+)
+def test_a_function_written_for_one_point_is_called_on_each(length):
+    gate = spectral_evolution(Transform("dst2", (2, 4)), length)
+    wanted = np.hypot([[1], [2]], [1, 2, 3, 4])
+    np.testing.assert_allclose(gate.table, wanted.ravel())
+
+
+@pytest.mark.parametrize(
     ("make", "message"),
     [
         (lambda: spectral_filter(BOX, [1, 1, -1.5, 0]), "between −1 and 1, but one is -1.5"),
@@ -112,6 +128,8 @@ def test_a_function_may_be_a_table_or_any_callable():
         (lambda: spectral_filter(BOX, [T] * 4), "array of real numbers"),
         (lambda: spectral_filter(Transform("dct2", 4), lambda k: 1 / k), "finite.* at k = 0"),
         (lambda: spectral_filter(Transform("dct2", (2, 2)), lambda k: 0), "one k for each axis"),
+        (lambda: spectral_filter(Transform("dct2", (2, 2)), np.cos), "one k for each axis"),
+        (lambda: spectral_filter(Transform("dct2", 4), lambda k: k < 3 and 1 / k), "at k = 0"),
         (lambda: spectral_filter(Transform("dct2", 2**30), np.cos), r"limited to 2\*\*20"),
         (lambda: spectral_evolution(BOX, math.nan), "finite real number or a symbol"),
         (lambda: spectral_evolution(BOX, 1j), "finite real number or a symbol"),
