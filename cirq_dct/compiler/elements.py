@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+import attrs
 import cirq
 
 from cirq_dct.operators.gates import SpectralGate
@@ -14,8 +15,10 @@ from cirq_dct.transforms.composition.parts import LooseGate
 from cirq_dct.transforms.composition.series import Applied
 from cirq_dct.transforms.control.conditions import Conditioned
 from cirq_dct.transforms.diagonal import PHASE_GATES, Diagonal
+from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Element
 
 Piece = Applied | LooseGate
+_Table = cirq.DiagonalGate | cirq.TwoQubitDiagonalGate | cirq.ThreeQubitDiagonalGate
 # Phase gates become one diagonal once they couple this share of all pairs of their qubits.
 _DENSE = 0.6
 
@@ -30,9 +33,10 @@ def without_controls(op: cirq.Operation) -> tuple[cirq.Gate | None, int]:
 
 def is_element(op: cirq.Operation) -> bool:
     """Whether the operation is compiled by its structure."""
-    if isinstance(op.gate, cirq.DiagonalGate):
+    gate, _ = without_controls(op)
+    if isinstance(gate, _Table):
         return len(op.qubits) > 2 and not cirq.is_parameterized(op)
-    return isinstance(without_controls(op)[0], TransformGate | SpectralGate)
+    return isinstance(gate, TransformGate | SpectralGate)
 
 
 def pieces_of(operations: Sequence[cirq.Operation]) -> list[Piece]:
@@ -46,14 +50,15 @@ def _pieces(op: cirq.Operation) -> list[Piece]:
     assert op.gate is not None
     if not is_element(op):
         return [LooseGate(op.gate, op.qubits)]
-    if isinstance(op.gate, cirq.DiagonalGate):
-        angles = tuple(map(float, op.gate.diag_angles_radians))
-        return [Applied(Diagonal(len(op.qubits), angles), op.qubits)]
     gate, count = without_controls(op)
-    assert isinstance(gate, TransformGate | SpectralGate)
     controls, patterns = _condition(op.gate, op.qubits[:count])
     labels = (*controls, *op.qubits[count:])
-    element = gate._element_(controlled=bool(controls))
+    element: Element
+    if isinstance(gate, _Table):
+        element = Diagonal.of_table(gate.diag_angles_radians, controlled=bool(controls))
+    else:
+        assert isinstance(gate, TransformGate | SpectralGate)
+        element = gate._element_(controlled=bool(controls))
     if len(controls) > 1:
         return [Applied(Conditioned(element, patterns), labels)]
     flips = [LooseGate(cirq.X, controls)] * (patterns == ((0,),))
@@ -96,8 +101,19 @@ def _without_inverse_pairs(operations: Sequence[cirq.Operation]) -> list[cirq.Op
 
 
 def _undoes(op: cirq.Operation, earlier: cirq.Operation) -> bool:
-    inverse = cirq.inverse(earlier, None) if op.qubits == earlier.qubits else None
-    return inverse is not None and inverse.gate == op.gate
+    alike = set(op.qubits) == set(earlier.qubits) and is_element(earlier)
+    return alike and _action(op) == _action(cirq.inverse(earlier))
+
+
+def _action(op: cirq.Operation) -> tuple[object, ...]:
+    """Return what an element does, whatever its construction and the order of its controls."""
+    assert op.gate is not None
+    gate, count = without_controls(op)
+    if isinstance(gate, TransformGate):
+        gate = attrs.evolve(gate, construction=DEFAULT_CONSTRUCTION)
+    controls, patterns = _condition(op.gate, op.qubits[:count])
+    condition = {frozenset(zip(controls, pattern, strict=True)) for pattern in patterns}
+    return gate, op.qubits[count:], condition
 
 
 def _with_joined_products(pieces: Sequence[Piece]) -> list[Piece]:

@@ -20,12 +20,22 @@ PHASE_GATES = (cirq.ZPowGate, cirq.CZPowGate, cirq.ZZPowGate)
 class Diagonal(Element):
     """Phases on a register: a table of them in radians, or terms by (mask, half turns).
 
-    Bit j of a mask is the register's qubit j.
+    Bit j of a mask is the register's qubit j. If `controlled`, qubit 0 is only ever a control.
     """
 
     width: int
     table: tuple[float, ...] = ()
     terms: tuple[tuple[int, Any], ...] = ()
+    controlled: bool = False
+
+    @classmethod
+    def of_table(cls, angles: Iterable[Any], *, controlled: bool) -> "Diagonal":
+        """Return these phases, after a control if one is asked for."""
+        table = tuple(map(float, angles))
+        if not np.isfinite(table).all():
+            raise ValueError("A diagonal gate has an angle that is not finite.")
+        table = (0.0,) * len(table) * controlled + table
+        return cls(len(table).bit_length() - 1, table, controlled=controlled)
 
     @classmethod
     def of_gates(cls, gates: Iterable[LooseGate], labels: Labels) -> "Diagonal":
@@ -48,17 +58,17 @@ class Diagonal(Element):
         return self.width
 
     def _designs_(self, scope: Scope) -> Iterator[Design]:
-        if scope.construction in (None, DEFAULT_CONSTRUCTION):
-            found = self._truncated(scope)
-            blueprint = self.laid_out(tuple(range(self.width)), scope)
-            yield Design(
-                "diagonal", DEFAULT_CONSTRUCTION, blueprint, found.error, found.mean_square
-            )
+        found = self._truncated(scope)
+        blueprint = self.laid_out(tuple(range(self.width)), scope)
+        yield Design("diagonal", DEFAULT_CONSTRUCTION, blueprint, found.error, found.mean_square)
 
     def laid_out(self, order: tuple[int, ...], scope: Scope) -> Blueprint:
         wires = [order.index(qubit) for qubit in range(self.width)]
         terms = self._truncated(scope).terms.reduced().on(wires)
-        network = phase_network(terms, self.width, scope.wirings[0], scope.tunable)
+        controlled = self.controlled and order[0] == 0
+        network = phase_network(
+            terms, self.width, scope.wirings[0], scope.tunable, controlled=controlled
+        )
         return attrs.evolve(
             network,
             input_qubits=tuple(network.input_qubits[wire] for wire in wires),

@@ -125,3 +125,42 @@ def test_joining_couplings_keeps_the_unitary(seed, tunable, hoist):
         *(each.unitary(QUBITS[:4]) for each in (cirq.Circuit(ir.to_operations(shorter)), circuit)),
         atol=1e-10,
     )
+
+
+def test_an_inverse_vanishes_whatever_its_construction_and_order_of_controls():
+    a, b, *data = QUBITS[:5]
+    there = cirq_dct.dct(*data, construction="paper").controlled_by(a, b, control_values=[0, 1])
+    back = cirq_dct.dct(*data, type=3)
+    same = cirq.Circuit(there, back.controlled_by(b, a, control_values=[1, 0]))
+    assert shortest(same).two_qubit_gates == 0
+    other = cirq.Circuit(there, back.controlled_by(b, a, control_values=[0, 1]))
+    assert_compiles(other, other.unitary())
+
+
+POTENTIAL = cirq.DiagonalGate(np.cos(np.arange(8.0) ** 2))
+
+
+@pytest.mark.parametrize("device", TOPOLOGIES)
+@pytest.mark.parametrize("max_ancillas", [0, None])
+@pytest.mark.parametrize("values", [[1], [0], [1, 0], [(0, 1), 1]], ids=str)
+def test_a_controlled_potential(values, max_ancillas, device):
+    gate = cirq.ControlledGate(POTENTIAL, control_values=values)
+    assert_compiles(gate, cirq.unitary(gate), device, max_ancillas=max_ancillas)
+
+
+def test_a_controlled_step_takes_a_gate_for_each_term_of_its_potential():
+    control, *data = QUBITS[:4]
+    kinetic = spectral_evolution(Transform("dst2", 8), 0.1)(*data)
+    step = cirq.CircuitOperation(cirq.FrozenCircuit(kinetic, POTENTIAL(*data)))
+    circuit = cirq.Circuit(step.controlled_by(control))
+    alone = shortest(cirq.Circuit(kinetic.controlled_by(control))).two_qubit_gates
+    assert assert_compiles(circuit, circuit.unitary()).two_qubit_gates <= alone + 16
+
+
+def test_a_potential_needs_no_construction():
+    assert_compiles(POTENTIAL, cirq.unitary(POTENTIAL), construction="paper")
+
+
+def test_a_potential_must_be_finite():
+    with pytest.raises(ValueError, match="not finite"):
+        shortest(cirq.DiagonalGate([np.nan] * 8))
