@@ -1,6 +1,8 @@
 """Users' symbols in a compiled circuit, beside the one for ω."""
 
+import numbers
 from collections.abc import Collection, Iterable
+from typing import Any
 
 import cirq
 import sympy
@@ -13,6 +15,15 @@ from cirq_dct.transforms import OMEGA
 
 # While compiling, a user's symbol with ω's name goes by this one.
 STAND_IN = sympy.Symbol("the user's w")
+
+
+class ByName(cirq.ParamResolver):
+    """Cirq's own misses a symbol with assumptions, such as real=True, inside a function."""
+
+    def value_of(self, value: Any, recursive: bool = True) -> Any:
+        if isinstance(value, sympy.Basic):
+            value = value.xreplace({s: sympy.Symbol(s.name) for s in value.atoms(sympy.Symbol)})
+        return super().value_of(value, recursive)
 
 
 def omega_name(taken: Collection[str]) -> str:
@@ -40,6 +51,9 @@ def checked_values(
             f'params must give symbols their values, as in {{"t": 0.5}}, not {params!r:.60}.'
         )
     resolver = cirq.ParamResolver(params)
+    for name, value in resolver.param_dict.items():
+        if str(name) in names and not isinstance(value, numbers.Number | str | sympy.Basic):
+            raise ValueError(f"The symbol {name} needs a finite real value, not {value!r:.60}.")
     values = {name: resolver.value_of(name) for name in sorted(names)}
     if missing := [name for name, value in values.items() if cirq.is_parameterized(value)]:
         raise ValueError(
@@ -63,7 +77,7 @@ def with_values(
     can now be merged.
     """
     try:
-        operations = list(cirq.resolve_parameters(circuit, values).all_operations())
+        operations = list(cirq.resolve_parameters(circuit, ByName(values)).all_operations())
         steps = ir.from_operations(operations, {q: q.x for q in circuit.all_qubits()})  # type: ignore[attr-defined]
     except (ArithmeticError, TypeError, ValueError) as error:
         raise ValueError(f"An angle is not a real number at {values}: {error}") from None

@@ -1,6 +1,7 @@
 """A user's symbols survive compilation, beside ω."""
 
 import cirq
+import numpy as np
 import pytest
 import qiskit.qasm2
 import sympy
@@ -84,3 +85,23 @@ def test_export_takes_the_values():
 def test_bad_values_are_named(params, message):
     with pytest.raises(ValueError, match=message):
         compile_for(cirq.rx(T), "ionq-forte").resolved(params=params)
+
+
+@pytest.mark.parametrize("symbolic", [False, True])
+@pytest.mark.parametrize("name", ["t", "w"])
+def test_a_symbol_with_assumptions_gets_its_value_inside_a_function(name, symbolic):
+    symbol, box, params = sympy.Symbol(name, positive=True), Transform("dct2", 4), {name: 0.3}
+    gate = spectral_evolution(box, symbol + sympy.sin(symbol))
+    plain = spectral_evolution(box, 0.3 + sympy.sin(0.3))
+    compiled = compile_for(gate, "ionq-forte", symbolic=symbolic)
+    assert distance(compiled.resolved(params=params), cirq.unitary(plain)) < 1e-9
+    assert cirq_dct.count_resources(gate, params=params) == cirq_dct.count_resources(plain)
+    result = cirq_dct.run(gate, [1, 0, 0, 0], "ionq-forte", params=params)
+    assert result.ideal == pytest.approx(abs(cirq.unitary(plain)[:, 0]) ** 2)
+
+
+@pytest.mark.parametrize("value", [None, [0.1, 0.2], np.linspace(0, 1, 3)], ids=str)
+def test_a_value_must_be_one_number(value):
+    compiled = compile_for(cirq.rx(T), "ionq-forte")
+    with pytest.raises(ValueError, match="symbol t needs a finite real value"):
+        compiled.resolved(params={T: value})

@@ -94,7 +94,8 @@ def _resolved(gate: Exportable, params: cirq.ParamResolverOrSimilarType) -> Tran
             f"not {gate!r:.80}."
         )
     assert bare is not None
-    return cirq.resolve_parameters(bare, symbols.checked_values(params, cirq.parameter_names(bare)))
+    values = symbols.checked_values(params, cirq.parameter_names(bare))
+    return cirq.resolve_parameters(bare, symbols.ByName(values))
 
 
 def _blueprints(gate: Transform | cirq.Gate, max_ancillas: int | None) -> list[Blueprint]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Compiled
-from cirq_dct.compiler.symbols import checked_values
+from cirq_dct.compiler.symbols import ByName, checked_values
 from cirq_dct.devices.noise_sources.effects import Unitary
 from cirq_dct.operators.gates import SpectralGate
 from cirq_dct.signals import as_signal, normalized
@@ -42,7 +42,7 @@ class Written:
             return None
         values = checked_values(params, cirq.parameter_names(source))
         operations = cirq.decompose(
-            cirq.resolve_parameters(source, values),
+            cirq.resolve_parameters(source, ByName(values)),
             keep=lambda op: op.gate is not None or not cirq.is_measurement(op),
             on_stuck_raise=None,
         )
