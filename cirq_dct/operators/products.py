@@ -89,7 +89,7 @@ class SpectralProduct(Element):
             try:
                 plans.append((bases, self._phases(bases, scope.tolerances[0])))
             except ValueError as error:
-                refusal = error
+                refusal = refusal or error  # The narrowest bases come first.
         if refusal and not plans:
             raise refusal
 

@@ -145,3 +145,9 @@ def test_a_rough_diagonal_past_the_limit_is_refused():
     gate = spectral_evolution(Transform("dct4", 2**16), np.random.default_rng(0).random(2**16))
     with pytest.raises(ValueError, match="limit is 16,384"):
         shortest(gate)
+
+
+def test_too_many_terms_are_counted_for_the_narrowest_basis():
+    gains = np.random.default_rng(0).uniform(-1, 1, 2**15)
+    with pytest.raises(ValueError, match="has 32,767 terms"):
+        shortest(spectral_filter(Transform("dct2", 2**15), gains))
