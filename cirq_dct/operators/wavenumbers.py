@@ -75,7 +75,7 @@ def _evaluated(name: str, function: Callable[..., Any], grid: tuple[np.ndarray, 
         with contextlib.suppress(Exception):
             values = function(*(k.copy() for k in grid))
             if np.ndim(values):
-                return values  # type: ignore[no-any-return]
+                return values
         points = zip(*(k.flat for k in grid), strict=True)
         each = np.fromiter(itertools.starmap(function, points), object, grid[0].size)
     return each.reshape(grid[0].shape)
