@@ -14,7 +14,7 @@ from cirq_dct.transforms import TransformGate
 from cirq_dct.transforms.composition.parts import LooseGate
 from cirq_dct.transforms.composition.series import Applied
 from cirq_dct.transforms.control.conditions import Conditioned
-from cirq_dct.transforms.diagonal import PHASE_GATES, Diagonal
+from cirq_dct.transforms.diagonal import PHASE_GATES, Diagonal, is_table
 from cirq_dct.transforms.recipe import DEFAULT_CONSTRUCTION, Element
 
 Piece = Applied | LooseGate
@@ -35,7 +35,7 @@ def is_element(op: cirq.Operation) -> bool:
     """Whether the operation is compiled by its structure."""
     gate, _ = without_controls(op)
     if isinstance(gate, _Table):
-        return len(op.qubits) > 2 and not cirq.is_parameterized(op)
+        return len(op.qubits) > 2 and is_table(gate.diag_angles_radians)
     return isinstance(gate, TransformGate | SpectralGate)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import cirq
 import numpy as np
+import sympy
 
 from cirq_dct.transforms.blocks.phase_networks import phase_network
 from cirq_dct.transforms.blocks.phase_terms import Terms, Truncated, walsh_terms
@@ -18,7 +19,7 @@ PHASE_GATES = (cirq.ZPowGate, cirq.CZPowGate, cirq.ZZPowGate)
 
 @attrs.frozen(cache_hash=True)
 class Diagonal(Element):
-    """Phases on a register: a table of them in radians, or terms by (mask, half turns).
+    """Phases on a register: `scale` times a table in radians, or terms by (mask, half turns).
 
     Bit j of a mask is the register's qubit j. If `controlled`, qubit 0 is only ever a control.
     """
@@ -27,15 +28,17 @@ class Diagonal(Element):
     table: tuple[float, ...] = ()
     terms: tuple[tuple[int, Any], ...] = ()
     controlled: bool = False
+    scale: cirq.TParamVal = 1.0
 
     @classmethod
     def of_table(cls, angles: Iterable[Any], *, controlled: bool) -> "Diagonal":
-        """Return these phases, after a control if one is asked for."""
-        table = tuple(map(float, angles))
+        """Return these phases, which pass `is_table`, after a control if one is asked for."""
+        table, scales = _split(angles)
         if not np.isfinite(table).all():
             raise ValueError("A diagonal gate has an angle that is not finite.")
         table = (0.0,) * len(table) * controlled + table
-        return cls(len(table).bit_length() - 1, table, controlled=controlled)
+        width, scale = len(table).bit_length() - 1, next(iter(scales), 1.0)
+        return cls(width, table, controlled=controlled, scale=scale)
 
     @classmethod
     def of_gates(cls, gates: Iterable[LooseGate], labels: Labels) -> "Diagonal":
@@ -78,5 +81,21 @@ class Diagonal(Element):
     def _truncated(self, scope: Scope) -> Truncated:
         if not self.table:
             return Truncated(Terms(dict(self.terms)))
-        found = walsh_terms(np.array(self.table), 1.0, scope.tolerances[0])
+        found = walsh_terms(np.array(self.table), self.scale, scope.tolerances[0])
         return found._replace(terms=found.terms.on(range(self.width)[::-1]))
+
+
+def is_table(angles: Iterable[Any]) -> bool:
+    """Whether the angles are numbers, or all multiples of one expression."""
+    return len(_split(angles)[1]) <= 1
+
+
+def _split(angles: Iterable[Any]) -> tuple[tuple[float, ...], set[cirq.TParamVal]]:
+    """Return each angle's numeric factor, and the distinct other factors."""
+    pairs = [
+        angle.as_coeff_Mul()
+        if isinstance(angle, sympy.Expr) and angle.free_symbols
+        else (angle, 1.0)
+        for angle in angles
+    ]
+    return tuple(float(number) for number, _ in pairs), {rest for number, rest in pairs if number}

@@ -5,6 +5,7 @@ import itertools
 import cirq
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,7 +14,14 @@ from cirq_dct import Transform, spectral_evolution, spectral_filter
 from cirq_dct.compiler import steps as ir
 from cirq_dct.compiler.passes.commuting import joined
 from cirq_dct.transforms import KINDS
-from tests.operators.examples import DEVICES, TOPOLOGIES, assert_compiles, gate_of, shortest
+from tests.operators.examples import (
+    DEVICES,
+    TOPOLOGIES,
+    assert_compiles,
+    distance,
+    gate_of,
+    shortest,
+)
 
 QUBITS = cirq.LineQubit.range(6)
 
@@ -164,3 +172,21 @@ def test_a_potential_needs_no_construction():
 def test_a_potential_must_be_finite():
     with pytest.raises(ValueError, match="not finite"):
         shortest(cirq.DiagonalGate([np.nan] * 8))
+
+
+@pytest.mark.parametrize("device", TOPOLOGIES)
+@pytest.mark.parametrize("controls", [1, 2])
+def test_a_controlled_potential_with_a_symbolic_time(controls, device):
+    gate = (POTENTIAL ** sympy.Symbol("w")).controlled(controls)
+    plain = (POTENTIAL**0.3).controlled(controls)
+    compiled = shortest(gate, device)
+    assert distance(compiled.resolved(params={"w": 0.3}), cirq.unitary(plain)) < 1e-9
+    if device == "ionq-forte":
+        assert compiled.two_qubit_gates == shortest(plain).two_qubit_gates
+
+
+def test_a_diagonal_with_unlike_symbols():
+    t, s = sympy.symbols("t s")
+    gate, params = cirq.DiagonalGate([t, s, 1, 0, 2 * t, t + 1, 0, 0]), {"t": 0.3, "s": 2}
+    matrix = cirq.unitary(cirq.resolve_parameters(gate, params))
+    assert distance(shortest(gate).resolved(params=params), matrix) < 1e-9
