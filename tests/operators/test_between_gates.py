@@ -5,6 +5,7 @@ import itertools
 import cirq
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,7 +14,14 @@ from cirq_dct import Transform, spectral_evolution, spectral_filter
 from cirq_dct.compiler import steps as ir
 from cirq_dct.compiler.passes.commuting import joined
 from cirq_dct.transforms import KINDS
-from tests.operators.examples import DEVICES, TOPOLOGIES, assert_compiles, gate_of, shortest
+from tests.operators.examples import (
+    DEVICES,
+    TOPOLOGIES,
+    assert_compiles,
+    distance,
+    gate_of,
+    shortest,
+)
 
 QUBITS = cirq.LineQubit.range(6)
 
@@ -125,3 +133,60 @@ def test_joining_couplings_keeps_the_unitary(seed, tunable, hoist):
         *(each.unitary(QUBITS[:4]) for each in (cirq.Circuit(ir.to_operations(shorter)), circuit)),
         atol=1e-10,
     )
+
+
+def test_an_inverse_vanishes_whatever_its_construction_and_order_of_controls():
+    a, b, *data = QUBITS[:5]
+    there = cirq_dct.dct(*data, construction="paper").controlled_by(a, b, control_values=[0, 1])
+    back = cirq_dct.dct(*data, type=3)
+    same = cirq.Circuit(there, back.controlled_by(b, a, control_values=[1, 0]))
+    assert shortest(same).two_qubit_gates == 0
+    other = cirq.Circuit(there, back.controlled_by(b, a, control_values=[0, 1]))
+    assert_compiles(other, other.unitary())
+
+
+POTENTIAL = cirq.DiagonalGate(np.cos(np.arange(8.0) ** 2))
+
+
+@pytest.mark.parametrize("device", TOPOLOGIES)
+@pytest.mark.parametrize("max_ancillas", [0, None])
+@pytest.mark.parametrize("values", [[1], [0], [1, 0], [(0, 1), 1]], ids=str)
+def test_a_controlled_potential(values, max_ancillas, device):
+    gate = cirq.ControlledGate(POTENTIAL, control_values=values)
+    assert_compiles(gate, cirq.unitary(gate), device, max_ancillas=max_ancillas)
+
+
+def test_a_controlled_step_takes_a_gate_for_each_term_of_its_potential():
+    control, *data = QUBITS[:4]
+    kinetic = spectral_evolution(Transform("dst2", 8), 0.1)(*data)
+    step = cirq.CircuitOperation(cirq.FrozenCircuit(kinetic, POTENTIAL(*data)))
+    circuit = cirq.Circuit(step.controlled_by(control))
+    alone = shortest(cirq.Circuit(kinetic.controlled_by(control))).two_qubit_gates
+    assert assert_compiles(circuit, circuit.unitary()).two_qubit_gates <= alone + 16
+
+
+def test_a_potential_needs_no_construction():
+    assert_compiles(POTENTIAL, cirq.unitary(POTENTIAL), construction="paper")
+
+
+def test_a_potential_must_be_finite():
+    with pytest.raises(ValueError, match="not finite"):
+        shortest(cirq.DiagonalGate([np.nan] * 8))
+
+
+@pytest.mark.parametrize("device", TOPOLOGIES)
+@pytest.mark.parametrize("controls", [1, 2])
+def test_a_controlled_potential_with_a_symbolic_time(controls, device):
+    gate = (POTENTIAL ** sympy.Symbol("w")).controlled(controls)
+    plain = (POTENTIAL**0.3).controlled(controls)
+    compiled = shortest(gate, device)
+    assert distance(compiled.resolved(params={"w": 0.3}), cirq.unitary(plain)) < 1e-9
+    if device == "ionq-forte":
+        assert compiled.two_qubit_gates == shortest(plain).two_qubit_gates
+
+
+def test_a_diagonal_with_unlike_symbols():
+    t, s = sympy.symbols("t s")
+    gate, params = cirq.DiagonalGate([t, s, 1, 0, 2 * t, t + 1, 0, 0]), {"t": 0.3, "s": 2}
+    matrix = cirq.unitary(cirq.resolve_parameters(gate, params))
+    assert distance(shortest(gate).resolved(params=params), matrix) < 1e-9
