@@ -83,10 +83,9 @@ def _is_kept(op: cirq.Operation) -> bool:
 
 def _agrees(whole: cirq.Operation, parts: Operations) -> bool:
     """Whether the parts do what the whole does, as far as a matrix is there to tell."""
-    try:
-        return _agrees_cached(whole, tuple(parts))
-    except TypeError:  # Not every gate is hashable.
-        return _compare(whole, parts)
+    # These come by the thousand. Other gates may be unhashable, or equal with other matrices.
+    common = isinstance(whole.gate, cirq.CCXPowGate | cirq.CCZPowGate | cirq.CSwapGate)
+    return _agrees_cached(whole, tuple(parts)) if common else _compare(whole, parts)
 
 
 def _compare(whole: cirq.Operation, parts: Operations) -> bool:

@@ -1,9 +1,9 @@
 """Evolutions and filters as Cirq gates."""
 
 import abc
-import math
 import numbers
 import re
+import sys
 from collections.abc import Iterator, Sequence, Set
 from types import NotImplementedType
 from typing import Any, Self
@@ -99,7 +99,7 @@ def _as_angle(angle: Any) -> cirq.TParamVal:
         angle = float(angle)
     if isinstance(angle, np.ndarray) and angle.ndim == 0:
         angle = angle.item()
-    if not (isinstance(angle, numbers.Real) and math.isfinite(angle)):
+    if not (isinstance(angle, numbers.Real) and abs(angle) <= sys.float_info.max):
         raise ValueError(f"The angle must be a finite real number or a symbol, not {angle!r:.60}.")
     return float(angle)
 

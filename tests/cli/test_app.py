@@ -87,7 +87,7 @@ def test_the_manual_has_every_option_and_its_examples_parse(cli):
         ("compile dct2 --points 8 --device rign.toml", "Did you mean ring.toml?"),
         ("run dct2 --signal signals.csv --device ionq-forte", "Did you mean signal.csv?"),
         (f"{COMPILE} --construction mirrored", " --measured-only"),
-        ("compile dst1 --points 15 --device ring.toml --max-ancillas 0", " --max-ancillas "),
+        ("compile dst1 --points 31 --device ring.toml --max-ancillas 0", " --max-ancillas "),
         ("verify --max-order 20", " --max-order "),
         ("compare dct2 --points 4 --construction mirrored", "cirq-dct run"),
         ("sweep dct2 --points 4 --construction mirrored", "cirq-dct run"),

@@ -78,13 +78,13 @@ def test_cirqs_gates_controlled_and_inverted_on_any_qubits(gate, data):
 
 
 def test_a_diagonal_on_qubits_that_are_not_neighbours():
-    t = sympy.Symbol("t")
+    t, u = sympy.symbols("t u")
     symbolic = cirq.Circuit(
-        cirq.H(c), cirq.ThreeQubitDiagonalGate([0, 0, t, 0, 0, 0, 0, 0])(a, c, b), cirq.H(c)
+        cirq.H(c), cirq.ThreeQubitDiagonalGate([0, 0, t, 0, 0, 0, 0, u])(a, c, b), cirq.H(c)
     )
-    circuit = cirq.resolve_parameters(symbolic, {t: np.pi})
+    circuit = cirq.resolve_parameters(symbolic, {t: np.pi, u: 0})
     assert_compiles(circuit, circuit.unitary())
-    compiled = compile_for(symbolic, "ionq-forte").resolved(params={t: np.pi})
+    compiled = compile_for(symbolic, "ionq-forte").resolved(params={t: np.pi, u: 0})
     assert distance(compiled, circuit.unitary()) < 1e-9
     cirq.testing.assert_allclose_up_to_global_phase(
         transformers.decompose(circuit).unitary(), circuit.unitary(), atol=1e-9

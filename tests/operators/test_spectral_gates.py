@@ -132,6 +132,7 @@ def test_a_function_written_for_one_point_is_called_on_each(length):
         (lambda: spectral_filter(Transform("dct2", 4), lambda k: k < 3 and 1 / k), "at k = 0"),
         (lambda: spectral_filter(Transform("dct2", 2**30), np.cos), r"limited to 2\*\*20"),
         (lambda: spectral_evolution(BOX, math.nan), "finite real number or a symbol"),
+        (lambda: spectral_evolution(BOX, 10**400), "finite real number or a symbol"),
         (lambda: spectral_evolution(BOX, 1j), "finite real number or a symbol"),
         (lambda: spectral_evolution(BOX, "t"), "finite real number or a symbol"),
     ],

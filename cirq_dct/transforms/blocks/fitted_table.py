@@ -1,4 +1,4 @@
-"""Circuits of up to four qubits whose angles were fitted ahead of time.
+"""Circuits of up to five qubits whose angles were fitted ahead of time.
 
 `python -m tools.fitting` regenerates the table. An entry is a whole transform, or a window: a
 part that stands in larger circuits of every size.
