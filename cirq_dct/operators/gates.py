@@ -24,6 +24,7 @@ from cirq_dct.transforms.recipe import Scope
 
 # Rounding may take a gain this far past 1.
 _GAIN_SLACK = 1e-12
+_LARGEST: Any = sys.float_info.max
 
 
 def spectral_evolution(
@@ -99,7 +100,7 @@ def _as_angle(angle: Any) -> cirq.TParamVal:
         angle = float(angle)
     if isinstance(angle, np.ndarray) and angle.ndim == 0:
         angle = angle.item()
-    if not (isinstance(angle, numbers.Real) and abs(angle) <= sys.float_info.max):
+    if not (isinstance(angle, numbers.Real) and -_LARGEST <= angle <= _LARGEST):
         raise ValueError(f"The angle must be a finite real number or a symbol, not {angle!r:.60}.")
     return float(angle)
 
