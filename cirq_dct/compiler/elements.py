@@ -36,7 +36,12 @@ def is_element(op: cirq.Operation) -> bool:
     gate, _ = without_controls(op)
     if isinstance(gate, _Table):
         return len(op.qubits) > 2 and is_table(gate.diag_angles_radians)
-    return isinstance(gate, TransformGate | SpectralGate)
+    return is_ours(op)
+
+
+def is_ours(op: cirq.Operation) -> bool:
+    """Whether it is one of this package's gates, under any controls."""
+    return isinstance(without_controls(op)[0], TransformGate | SpectralGate)
 
 
 def pieces_of(operations: Sequence[cirq.Operation]) -> list[Piece]:

@@ -14,7 +14,7 @@ import scipy.linalg
 import sympy
 
 from cirq_dct.compiler import elements
-from cirq_dct.compiler.steps import is_convertible
+from cirq_dct.compiler.steps import is_convertible, matrix_of
 from cirq_dct.compiler.symbols import STAND_IN
 from cirq_dct.transforms import OMEGA
 
@@ -123,7 +123,8 @@ def _applied(operations: Operations, qubits: Sequence[cirq.Qid], state: np.ndarr
 
 def _from_matrix(whole: cirq.Operation) -> Operations:
     """Return the Shannon decomposition of the nearest unitary, checked like any other."""
-    matrix = scipy.linalg.polar(cirq.unitary(whole).astype(complex))[0]
+    assert whole.gate is not None
+    matrix = scipy.linalg.polar(matrix_of(whole.gate).astype(complex))[0]
     if np.allclose(matrix, np.diag(np.diagonal(matrix)), rtol=0, atol=1e-12):
         return [cirq.DiagonalGate(np.angle(np.diagonal(matrix)).tolist()).on(*whole.qubits)]
     nearest = cirq.MatrixGate(matrix).on(*whole.qubits)

@@ -183,6 +183,20 @@ def from_two_qubit_matrix(matrix: np.ndarray, *, tunable: bool = True) -> list[S
     return from_operations(operations, {a: 0, b: 1})
 
 
+def matrix_of(gate: cirq.Gate) -> np.ndarray:
+    """Return the matrix that Cirq's simulators apply.
+
+    `cirq.unitary` takes a control value of True or False for a NumPy mask, and gives another.
+    """
+    if isinstance(gate, cirq.ControlledGate):
+        patterns = [tuple(map(int, pattern)) for pattern in gate.control_values.expand()]
+        sub_gate = cirq.MatrixGate(
+            matrix_of(gate.sub_gate), qid_shape=cirq.qid_shape(gate.sub_gate), unitary_check=False
+        )
+        gate = cirq.ControlledGate(sub_gate, control_values=cirq.SumOfProducts(patterns))
+    return cirq.unitary(gate)
+
+
 def _expand(gate: cirq.Gate, omega: float) -> list[Step]:
     if isinstance(gate, cirq.ZPowGate):
         return [phase(0, *_split(gate.exponent, omega))]
@@ -200,7 +214,7 @@ def _expand(gate: cirq.Gate, omega: float) -> list[Step]:
         return [local(0, turn), phase(0, *_split(gate.exponent, omega)), local(0, turn.conj().T)]
     if gate == cirq.SWAP:
         return [Step(Kind.SWAP, (0, 1))]
-    matrix = cirq.unitary(gate)
+    matrix = matrix_of(gate)
     if not cirq.is_unitary(matrix, rtol=0, atol=1e-13):
         # Cirq accepts a matrix that was rounded, or made in single precision.
         matrix = scipy.linalg.polar(matrix.astype(complex))[0]

@@ -13,7 +13,7 @@ import attrs
 import cirq
 
 from cirq_dct.compiler import steps as ir
-from cirq_dct.compiler.elements import is_element
+from cirq_dct.compiler.elements import is_ours
 from cirq_dct.compiler.foreign_gates import checked_decomposition
 from cirq_dct.compiler.passes.lowering import lower
 from cirq_dct.compiler.passes.mapping import Mapper, Placed
@@ -34,7 +34,7 @@ def decompose(circuit: cirq.AbstractCircuit, *, context: Context = None) -> cirq
         return ir.is_convertible(op) or _is_ignored(op, context)
 
     def checked(op: cirq.Operation, context: cirq.DecompositionContext | None = None) -> Any:
-        is_foreign = cirq.has_unitary(op) and not is_element(op)
+        is_foreign = cirq.has_unitary(op) and not is_ours(op)
         return checked_decomposition(op, context) if is_foreign else None
 
     operations = cirq.decompose(

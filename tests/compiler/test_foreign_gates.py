@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from cirq_dct import compile_for
 from cirq_dct.compiler import transformers
+from references.operators import controlled_matrix
 from tests.operators.examples import DEVICES, assert_compiles, distance
 
 a, b, c = cirq.LineQubit.range(3)
@@ -89,6 +90,13 @@ def test_a_diagonal_on_qubits_that_are_not_neighbours():
     cirq.testing.assert_allclose_up_to_global_phase(
         transformers.decompose(circuit).unitary(), circuit.unitary(), atol=1e-9
     )
+
+
+@pytest.mark.parametrize("values", [[False], [True], [True, False]], ids=str)
+def test_control_values_may_be_booleans(values):
+    for gate in (cirq.H, cirq.GlobalPhaseGate(1j), cirq.MatrixGate(cirq.unitary(cirq.ISWAP))):
+        wanted = controlled_matrix(cirq.unitary(gate), [tuple(map(int, values))])
+        assert_compiles(cirq.ControlledGate(gate, control_values=values), wanted)
 
 
 def test_a_wrong_decomposition_gives_way_to_the_matrix_or_is_refused():
