@@ -25,6 +25,7 @@ _H, _X, _ONE = cirq.unitary(cirq.H), cirq.unitary(cirq.X), np.eye(2)
 _IDLES = {
     "dct2": (Idle(_H, _ONE), Idle(_H, _ONE)),
     "dst2": (Idle(_H @ _X, _X), Idle(_H, _X)),
+    "dst1": (Idle(_ONE, _ONE), Idle(_ONE, _ONE)),
     "dht": (Idle(_ONE, _H), Idle(_ONE, _H)),
 }
 
