@@ -1,43 +1,24 @@
 """Reading a signal from a file. The format is told by the content, not by the name."""
 
 import contextlib
-import json
 import math
 import os
-import re
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 import attrs
 import numpy as np
 
 from cirq_dct.signals.arrays import as_numbers, as_signal
-from cirq_dct.signals.reading.binary_formats import npy_array, read_npy, read_pixels, read_wav
-from cirq_dct.signals.reading.json_tables import read_json
+from cirq_dct.signals.reading.binary_formats import npy_array, read_pixels
+from cirq_dct.signals.reading.formats import IMAGE, NPY, Hints, contents_of
 from cirq_dct.signals.reading.series import Contents
-from cirq_dct.signals.reading.text_tables import read_text
 from cirq_dct.signals.sizing import Pair, fit_shape, sides_of, take_block, window_slice
 
 Source: TypeAlias = str | os.PathLike[str] | BinaryIO
 
 MAX_FILE_BYTES = 128 * 2**20
-MAX_TEXT_BYTES = 16 * 2**20
-
-_NPY = re.compile(rb"\x93NUMPY")
-_WAV = re.compile(rb"(?s)(RIFF|RIFX|RF64)....WAVE")
-_IMAGE = re.compile(
-    rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|II\*\0|MM\0\*|RIFF....WEBP"
-    rb"|P[1-6]\s+(#[^\n]*\n\s*)*\d+ \d+\s"
-)
-_UNREAD_FORMATS = {
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or an archive. Save the samples as CSV or .npy",
-    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ": "compressed. Unpack it first",
-    rb"\x80[\x02-\x05]": "a pickle, which could run code and is never loaded. Use np.save",
-    rb"fLaC|OggS|ID3[\x02-\x04]": "compressed audio. Convert it to WAV",
-    rb"MATLAB \d\.\d MAT|\x89HDF": "a MATLAB or HDF5 file. Save the samples as CSV or .npy",
-}
 
 
 def read_signal(
@@ -71,7 +52,7 @@ def read_signal(
         OSError: The file cannot be read.
     """
     with _opened(path) as content:
-        if _IMAGE.match(content):
+        if IMAGE.match(content):
             raise ValueError(
                 "This is an image, which needs the two-dimensional transform: give two sizes "
                 "(--points 8x8) and choose a part by --block alone, or use read_block."
@@ -107,17 +88,17 @@ def read_block(
     """
     with _opened(path) as content:
         sides = sides_of(shape)
-        if len(sides) > 2 and (block is not None or _IMAGE.match(content)):
+        if len(sides) > 2 and (block is not None or IMAGE.match(content)):
             raise ValueError(
                 f"Images and the block option (--block) are for two axes, not {len(sides)}."
             )
-        if _IMAGE.match(content):
+        if IMAGE.match(content):
             values = read_pixels(content, channel)
         elif channel is not None:
             raise ValueError("This is no image, so the channel option does not apply.")
         elif len(sides) == 2:
             values = _contents(content, path, header, decimal, encoding).matrix()
-        elif _NPY.match(content) and not (array := npy_array(content)).dtype.names:
+        elif NPY.match(content) and not (array := npy_array(content)).dtype.names:
             values = as_numbers(array)
         else:
             contents = _contents(content, path, header, decimal, encoding)
@@ -176,53 +157,8 @@ def _name(path: Source) -> str:
 def _contents(
     content: bytes, path: Source, header: bool | None, decimal: str | None, encoding: str | None
 ) -> Contents:
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
-    if _NPY.match(content):
-        return read_npy(content)
-    if _WAV.match(content):
-        return read_wav(content)
-    for signature, advice in _UNREAD_FORMATS.items():
-        if re.match(signature, content):
-            raise ValueError(f"This is {advice}.")
-    text = _decoded(content, encoding)
-    is_named_json = Path(_name(path)).suffix.lower() == ".json"
-    if text.lstrip().startswith(("[", "{")) or (is_named_json and re.search(r"[\[{]", text)):
-        try:
-            return read_json(text, decimal)
-        except json.JSONDecodeError as error:
-            if is_named_json:
-                hint = "" if text.isascii() else " If it is in a code page, set --encoding."
-                raise ValueError(f"This is not valid JSON: {error}.{hint}") from None
-        # A vector as NumPy or MATLAB prints it, perhaps wrapped over several lines.
-        if printed := re.fullmatch(r"\s*\[([^\[\]]*)\];?\s*", text):
-            text = printed[1].replace("\r", " ").replace("\n", " ")
-    contents = read_text(text, decimal, header)
+    hints = Hints(header=header, decimal=decimal, encoding=encoding)
+    contents = contents_of(content, _name(path), hints)
     if contents.doubt:
         warnings.warn(f"{_name(path)}: {contents.doubt}", stacklevel=3)
     return contents
-
-
-def _decoded(content: bytes, encoding: str | None) -> str:
-    if len(content) > MAX_TEXT_BYTES:
-        raise ValueError(
-            "The file is past the limit of 16 MiB for text. Cut out the part that you need, or "
-            "save it as .npy."
-        )
-    try:
-        # Detection knows the byte-order marks, and UTF-16 and UTF-32 without one.
-        text = content.decode(encoding or json.detect_encoding(content))
-    except LookupError:
-        raise ValueError(f"The encoding {encoding!r} is unknown. Try cp1252 or utf-8.") from None
-    except UnicodeError:
-        if encoding:
-            raise ValueError(f"The file is not in the encoding {encoding!r}.") from None
-        # Legacy code pages agree on digits and signs, so a wrong guess can only garble names.
-        text = content.decode("cp1252", errors="replace")
-    text = text.rstrip("\x1a\0").replace("\ufeff", "")
-    if re.search(r"[\0-\x08\x1f]", text):
-        raise ValueError(
-            "This is not text, JSON, .npy, WAV or an image. If it is text, set the encoding "
-            "option (--encoding). If it is raw binary, convert it with np.fromfile and np.save."
-        )
-    return text

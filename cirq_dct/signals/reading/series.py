@@ -21,12 +21,16 @@ class Series:
     Attributes:
         number: Its place in the file, from 1.
         names: What the file calls it: one name for each header row, if any.
+        unit: What the file says its values are in, if anything.
+        place: Where a part of it stands in the file, such as "lines 2 to 9".
     """
 
     number: int
     names: tuple[str, ...]
     length: int
     read: Callable[[slice], np.ndarray]
+    unit: str = ""
+    place: Callable[[slice], str] = lambda _: ""
 
     def __str__(self) -> str:
         return f"{self.number} ({self.names[0][:40]!r})" if self.names else str(self.number)
