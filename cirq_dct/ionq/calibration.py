@@ -1,48 +1,60 @@
 """A backend's latest characterization as a device profile."""
 
-import functools
 import math
 import warnings
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from cirq_dct.devices import DeviceProfile, bundled_profiles
-from cirq_dct.ionq import backends
+from cirq_dct.ionq import backends, listing, names, wire
 from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.errors import IonQError
 from cirq_dct.ionq.gates import wire_entangler
 
+
+class _Figure(NamedTuple):
+    """Where IonQ states a figure, the open range in which it is believed, and what it means."""
+
+    place: tuple[str, ...]
+    plausible: tuple[float, float]
+    meaning: dict[str, str]
+
+
+# Far wider than any ion trap in service. Placeholders of 0.5 to 0.75 have been seen, and a time
+# outside its range is not in seconds.
+_FIDELITY, _COHERENCE, _OPERATION = (0.85, 1.0), (1e-3, 1e5), (1e-7, 0.1)
 _GATE = {"measure": "average_fidelity", "note": "Median, taken to be an average gate fidelity."}
 _SPAM = {"measure": "fidelity", "note": "Median of preparation and measurement together."}
-# Each figure of a profile: where IonQ states it, and what the number is.
-_FIGURES: dict[tuple[str, str], tuple[tuple[str, ...], dict[str, str]]] = {
-    ("qubit", "gate_error"): (("fidelity", "1q", "median"), _GATE),
-    ("qubit", "gate_time"): (("timing", "1q"), {}),
-    ("qubit", "t1"): (("timing", "t1"), {}),
-    ("qubit", "t2"): (("timing", "t2"), {}),
-    ("qubit", "readout_error"): (("fidelity", "spam", "median"), _SPAM),
-    ("qubit", "readout_time"): (("timing", "readout"), {}),
-    ("qubit", "preparation_time"): (("timing", "reset"), {"note": "IonQ's reset time."}),
-    ("pair", "gate_error"): (("fidelity", "2q", "median"), _GATE),
-    ("pair", "gate_time"): (("timing", "2q"), {}),
+_RESET = {"note": "IonQ's reset time."}
+_FIGURES = {
+    ("qubit", "gate_error"): _Figure(("fidelity", "1q", "median"), _FIDELITY, _GATE),
+    ("qubit", "gate_time"): _Figure(("timing", "1q"), _OPERATION, {}),
+    ("qubit", "t1"): _Figure(("timing", "t1"), _COHERENCE, {}),
+    ("qubit", "t2"): _Figure(("timing", "t2"), _COHERENCE, {}),
+    ("qubit", "readout_error"): _Figure(("fidelity", "spam", "median"), _FIDELITY, _SPAM),
+    ("qubit", "readout_time"): _Figure(("timing", "readout"), _OPERATION, {}),
+    ("qubit", "preparation_time"): _Figure(("timing", "reset"), _OPERATION, _RESET),
+    ("pair", "gate_error"): _Figure(("fidelity", "2q", "median"), _FIDELITY, _GATE),
+    ("pair", "gate_time"): _Figure(("timing", "2q"), _OPERATION, {}),
 }
 
 
 def calibrated_profile(backend: str, *, client: Client | None = None) -> DeviceProfile:
-    """A QPU's profile from the latest characterization that IonQ publishes. Needs no key.
+    """A QPU's profile from its latest characterization, which IonQ may show only to some keys.
 
-    A figure that IonQ leaves out comes from the bundled profile with the same gates, marked as
-    assumed, with a warning.
+    A figure that IonQ leaves out, or that no working machine could have, comes from the bundled
+    profile with the same gates, marked as assumed, with a warning.
     """
     name = backends.parse_backend(backend)
-    if name == backends.SIMULATOR:
+    if name == names.SIMULATOR:
         raise ValueError("The simulator has no calibration. Name a QPU, such as qpu.forte-1.")
     client = client or Client()
-    entry = backends.listed_backend(name, client.backends())
-    report = client.characterization(name)
-    template = _bundled_with_gates(name, backends.native_entanglers(name, entry))
+    listed = _listed(name, client)
+    template = _bundled_with_gates(
+        name, backends.native_entanglers(name, listed.native_gates if listed else None)
+    )
+    report = _characterization(name, client, template)
     date = client.quoted(report.get("date") or "an unstated date")
-    qubits = report.get("qubits") or entry.get("qubits")
+    qubits = report.get("qubits") or (listed.qubits if listed else None) or template.max_qubits
 
     data = template.to_dict() | _couplings(report.get("connectivity"), qubits)
     data |= {
@@ -50,37 +62,79 @@ def calibrated_profile(backend: str, *, client: Client | None = None) -> DeviceP
         "description": f"IonQ {name} as characterized on {date}",
         "max_qubits": qubits,
         "built_qubits": qubits,
-        "availability": "retired" if entry.get("status") == "retired" else "in_service",
     }
+    if listed:
+        data["availability"] = "retired" if listed.status == "retired" else "in_service"
     identifier = client.quoted(report.get("id") or "without an id")
     data["sources"]["ionq"] = f"IonQ API v0.4, {name}, characterization {identifier} of {date}"
-    missing = []
-    for (table, key), (place, meaning) in _FIGURES.items():
-        value = functools.reduce(_field, place, report)
-        if isinstance(value, int | float) and 0 < value < math.inf:
-            data[table][key] = {"value": value, "status": "vendor", "source": "ionq", **meaning}
-        elif key in data[table]:
-            note = f"Not in the characterization; taken from {template.name}."
-            data[table][key] |= {"status": "assumed", "note": note}
-            missing.append(f"{table} {key}")
-    if len(missing) == len(_FIGURES):
-        raise IonQError(f"IonQ's characterization of {name} ({date}) holds no figures.")
+    missing, implausible = _take_figures(data, report, template.name)
+    if len(missing) + len(implausible) == len(_FIGURES):
+        fault = "holds no figures"
+        if implausible:
+            fault = f"is not usable, with an implausible {', '.join(implausible)}"
+        raise IonQError(f"IonQ's characterization of {name} ({date}) {fault}.")
     cited = {figure["source"] for table in ("qubit", "pair") for figure in data[table].values()}
     data["sources"] = {key: text for key, text in data["sources"].items() if key in cited}
     try:
         profile = DeviceProfile.from_dict(data)
     except ValueError as error:
         raise IonQError(f"IonQ's characterization of {name} is not usable: {error}") from None
-    if missing:
-        warnings.warn(
-            f"IonQ's characterization lacks {', '.join(missing)}; assumed as in {template.name}.",
-            stacklevel=2,
-        )
+    for fault, figures in {"lacks": missing, "has an implausible": implausible}.items():
+        if figures:
+            warnings.warn(
+                f"IonQ's characterization {fault} {', '.join(figures)}; assumed as in "
+                f"{template.name}.",
+                stacklevel=2,
+            )
     return profile
 
 
-def _field(parent: Any, key: str) -> Any:
-    return parent.get(key) if isinstance(parent, Mapping) else None
+def _listed(name: str, client: Client) -> listing.Backend | None:
+    try:
+        return listing.backend_named(name, listing.list_backends(client=client.for_side_requests()))
+    except IonQError as error:
+        warnings.warn(f"{name} could not be checked against IonQ's list. {error}", stacklevel=3)
+        return None
+
+
+def _characterization(name: str, client: Client, template: DeviceProfile) -> dict[str, Any]:
+    try:
+        report = client.characterization(name)
+    except IonQError as error:
+        if error.http_status not in (401, 403):
+            raise
+        advice = "for this key, which may still run jobs" if client.has_key else "without a key"
+        raise IonQError(
+            f"IonQ does not show the characterization of {name} {advice} ({error.http_status}). "
+            f"Set IONQ_API_KEY to a key with access, or use the bundled {template.name} and "
+            "correct it by your own jobs with `cirq-dct fit`.",
+            http_status=error.http_status,
+        ) from None
+    if (other := report.get("backend")) and not names.spelling_among(other, [name]):
+        raise IonQError(f"IonQ sent the characterization of {client.quoted(other)}, not {name}.")
+    return report
+
+
+def _take_figures(
+    data: dict[str, Any], report: dict[str, Any], template: str
+) -> tuple[list[str], list[str]]:
+    """Put the report's figures in `data`. Return those that are missing, and those not believed."""
+    missing, implausible = [], []
+    for (table, key), (place, (low, high), meaning) in _FIGURES.items():
+        value = wire.field(report, *place)
+        is_given = isinstance(value, int | float) and value != 0
+        if is_given and low < value < high:
+            data[table][key] = {"value": value, "status": "vendor", "source": "ionq", **meaning}
+            continue
+        if is_given:
+            implausible.append(f"{table} {key} (given as {'.'.join(place)} = {value:.6g})")
+        else:
+            missing.append(f"{table} {key}")
+        if key in data[table]:
+            fault = "Implausible in" if is_given else "Not in"
+            note = f"{fault} the characterization; taken from {template}."
+            data[table][key] |= {"status": "assumed", "note": note}
+    return missing, implausible
 
 
 def _bundled_with_gates(name: str, entanglers: set[str]) -> DeviceProfile:

@@ -1,5 +1,6 @@
 """IonQ's REST API, version 0.4: the key, the host, the endpoints and their errors."""
 
+import copy
 import email.utils
 import ipaddress
 import math
@@ -18,6 +19,7 @@ from cirq_dct.ionq.errors import IonQError, UnclearSubmissionError
 _KEYS_PAGE = "https://cloud.ionq.com/settings/keys"
 _KEY_VARIABLES = ("CIRQ_IONQ_API_KEY", "IONQ_API_KEY")  # In cirq-ionq's order.
 _PAGE_SIZE = 100
+_SIDE_REQUEST_TIME_LIMIT = 10.0
 _LONGEST_QUOTE = 400
 
 
@@ -60,6 +62,12 @@ class Client:
                 "locally and `cirq-dct submit --dry-run` prints the request."
             )
 
+    def for_side_requests(self) -> "Client":
+        """A copy that gives up sooner, for requests that a job can do without."""
+        hasty = copy.copy(self)
+        hasty.time_limit = min(self.time_limit, _SIDE_REQUEST_TIME_LIMIT)
+        return hasty
+
     def quoted(self, text: object) -> str:
         """Text from the service made fit to show or store: one short line, without the key."""
         hidden = str(text).replace(self._key, "[key]") if self._key else str(text)
@@ -81,10 +89,11 @@ class Client:
         """IonQ's description of a job. `time_limit` can only shorten the client's own."""
         return self._object("GET", _path("jobs", job_id), time_limit=time_limit)
 
-    def jobs(self) -> Iterator[dict[str, Any]]:
-        """The account's jobs, a page at a time."""
+    def jobs(self, parent_id: str | None = None) -> Iterator[dict[str, Any]]:
+        """The account's jobs, or the children of a multi-circuit job, a page at a time."""
+        query = {"limit": _PAGE_SIZE, "parent_job_id": parent_id}
         return corrections.paged_jobs(
-            lambda token: self._object("GET", "jobs", params={"limit": _PAGE_SIZE, "next": token})
+            lambda token: self._object("GET", "jobs", params=query | {"next": token})
         )
 
     def cancel(self, job_id: str) -> None:
@@ -97,6 +106,10 @@ class Client:
         path = _path("jobs", job_id, "results", "probabilities")
         return self._object("GET", path, params={"sharpen": "false"})
 
+    def cost(self, job_id: str) -> dict[str, Any]:
+        """A job's estimated and billed cost."""
+        return self._object("GET", _path("jobs", job_id, "cost"))
+
     def artifact(self, job_id: str, artifact_id: str) -> dict[str, Any]:
         """One of the JSON results that a job's description lists by id."""
         return self._object("GET", _path("jobs", job_id, "artifacts", artifact_id))
@@ -106,14 +119,17 @@ class Client:
         return self._object("GET", "jobs/estimate", params=query)
 
     def backends(self) -> dict[str, dict[str, Any]]:
-        """What IonQ says of each backend, by name. Needs no key."""
+        """What IonQ says of each backend, by name. The key is sent if there is one."""
         listing = self._call("GET", "backends", public=True)
         if not isinstance(listing, list):
             raise IonQError("IonQ's list of backends is not a list.")
-        return {str(entry.get("backend")): entry for entry in listing if isinstance(entry, dict)}
+        entries = [entry for entry in listing if isinstance(entry, dict) and entry.get("backend")]
+        if not entries:
+            raise IonQError("IonQ's list of backends names none.")
+        return {str(entry["backend"]): entry for entry in entries}
 
     def characterization(self, backend: str) -> dict[str, Any]:
-        """A backend's latest calibration figures. Needs no key."""
+        """A backend's latest calibration figures, which IonQ does not show to everyone."""
         path = _path("backends", backend, "characterizations")
         page = self._object("GET", path, public=True, params={"limit": 1})
         match page.get("characterizations"):
@@ -157,7 +173,7 @@ class Client:
         except ValueError:
             answer = None
         if not 200 <= response.status_code < 300:
-            raise self._http_error(method, response, answer)
+            raise self._http_error(method, response, answer, public)
         return answer
 
     def _authorize(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
@@ -181,11 +197,13 @@ class Client:
             message = f"The connection to {self.host} failed ({type(error).__name__})."
         return UnclearSubmissionError(message) if method == "POST" else IonQError(message)
 
-    def _http_error(self, method: str, response: requests.Response, answer: Any) -> IonQError:
+    def _http_error(
+        self, method: str, response: requests.Response, answer: Any, public: bool
+    ) -> IonQError:
         status = response.status_code
         said = (answer.get("message") or answer.get("error")) if isinstance(answer, dict) else None
         detail = self.quoted(f"{status} {said or response.reason}").rstrip(".")
-        if status == 401 and self._key:
+        if status == 401 and self._key and not public:
             message = f"IonQ did not accept the key in {self._key_source}. Check it at {_KEYS_PAGE}"
         elif status == 429:
             message = f"IonQ is limiting this account's requests ({detail}). Try again later"

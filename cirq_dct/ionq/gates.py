@@ -50,6 +50,9 @@ def wire_circuit(
                 frames[targets[0]] = (frames[targets[0]] + float(part.exponent)) % 2
             else:
                 translated += translate(part, targets, frames)
+    if not translated:
+        # Without a gate, cirq-ionq cannot tell the gate set, and IonQ may refuse the job.
+        translated += [*translate(cirq.X, wires[:1], frames)] * 2
     return cirq.Circuit(translated, cirq.measure(wires, key="all"))
 
 

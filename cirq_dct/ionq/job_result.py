@@ -6,12 +6,11 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from cirq_dct.ionq.backends import SIMULATOR
+from cirq_dct.ionq import wire
+from cirq_dct.ionq.describing import job_fields, job_notes, prediction_notes
 from cirq_dct.ionq.raw_counts import RawCounts
 from cirq_dct.ionq.records import JobRecord
 from cirq_dct.transforms.post_selection import kept_share, spectrum_of
-
-_ROUNDING = 0.01
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -47,7 +46,7 @@ class JobResult:
         frequencies = record.decoding.frequencies(record.probabilities)
         decoded = np.array(record.decoding.table)
         spectrum = spectrum_of(frequencies, decoded, len(record.ideal), post_select=post_select)
-        if post_select and not spectrum.any():
+        if post_select and record.probabilities and not spectrum.any():
             raise ValueError(
                 "Every shot shows an error, so post-selection keeps none. See them all with "
                 f"`cirq-dct jobs fetch {record.name} --no-post-select`."
@@ -60,59 +59,33 @@ class JobResult:
             ideal=np.array(record.ideal),
             predicted=np.array(prediction.spectrum) if prediction and comparable else None,
             post_selected=post_select,
-            kept=kept_share(frequencies, decoded),
+            kept=kept_share(frequencies, decoded) if record.probabilities else 1.0,
             total=math.fsum(record.probabilities.values()),
         )
 
     @property
     def is_noiseless(self) -> bool:
         """Whether the job ran on the ideal simulator, which gives exact probabilities."""
-        request = self.record.request
-        model = request.get("noise", {}).get("model", "ideal")
-        return request["backend"] == SIMULATOR and model == "ideal"
+        return wire.is_noiseless(self.record._as_run)
 
     @property
     def notes(self) -> list[str]:
         """Sentences on what a reader of the spectrum should know."""
-        notes = []
-        if abs(self.total - 1) > _ROUNDING:
-            notes.append(f"IonQ's probabilities add up to {self.total:.4g}, not 1.")
-        if self.record.summary.error_bound:
-            bound = self.record.summary.error_bound
-            notes.append(f"The circuit is approximate, with an error of at most {bound:.3g}.")
-        if self.record.request["input"]["gateset"] != "native":
-            notes.append("IonQ compiled the abstract gates again, so its gate counts may differ.")
-        return notes + self._prediction_notes()
-
-    def _prediction_notes(self) -> list[str]:
-        prediction, request = self.record.prediction, self.record.request
-        if prediction is None:
-            return []
-        if self.predicted is None:
-            made = "with" if prediction.post_selected else "without"
-            return [f"The prediction is left out, since it was made {made} post-selection."]
-        notes = [f"Prediction: {note}" for note in prediction.notes]
-        if self.is_noiseless:
-            device = self.record.summary.device
-            notes.insert(0, f"IonQ's ideal simulator has no noise; the prediction is for {device}.")
-        elif request.get("settings", {}).get("error_mitigation", {}).get("debiasing"):
-            notes.insert(0, "The prediction does not model debiasing.")
-        return notes
+        record = self.record
+        runs = [record.probabilities] if record.probabilities else []
+        notes = job_notes(record, record.summary, runs)
+        return notes + prediction_notes(
+            record, record.summary, record.prediction, self.post_selected
+        )
 
     def _counts_(self) -> RawCounts:
         return self.record._counts_()
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON-ready values."""
-        record, request = self.record, self.record.request
+        record = self.record
         return {
-            "job_id": record.job_id,
-            "status": record.status,
-            "backend": request["backend"],
-            "noise_model": request.get("noise", {}).get("model"),
-            "shots": request["shots"],
-            "qubits": request["input"]["qubits"],
-            **record.summary.model_dump(mode="json"),
+            **job_fields(record, record.summary),
             "points": len(self.ideal),
             "spectrum": self.spectrum.tolist(),
             "ideal": self.ideal.tolist(),

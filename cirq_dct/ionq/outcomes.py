@@ -7,7 +7,15 @@ from typing import Any, Self
 import numpy as np
 import pydantic
 
+from cirq_dct.ionq import names, wire
+from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.errors import IonQError
+
+_PROBABILITY_FORMATS = ("ionq.result.probabilities.json.v1", "ionq.result.probabilities.json.v2")
+
+
+class SenselessResultError(IonQError):
+    """IonQ answered, with something that cannot be the circuit's probabilities."""
 
 
 class Decoding(pydantic.BaseModel, frozen=True):
@@ -43,15 +51,41 @@ class Decoding(pydantic.BaseModel, frozen=True):
         return frequencies
 
 
+def download(
+    job_id: str, job: Mapping[str, Any], num_qubits: int, client: Client
+) -> dict[str, float]:
+    """The checked probabilities of a completed circuit, which IonQ describes as `job`."""
+    answer: Mapping[str, Any]
+    try:
+        answer = client.probabilities(job_id)
+    except IonQError as error:
+        # IonQ calls that endpoint's format legacy, and also serves results as artifacts.
+        artifact = artifact_id(job, *_PROBABILITY_FORMATS)
+        if error.http_status not in (404, 410) or artifact is None:
+            raise
+        answer = by_decimal_state(client.artifact(job_id, artifact))
+    return checked_probabilities(answer, num_qubits)
+
+
+def artifact_id(job: Mapping[str, Any], *formats: str) -> str | None:
+    """The id of the job's result in the first of these formats that it has."""
+    results = job.get("results")
+    offered = list(results) if isinstance(results, Mapping) else []
+    keys = filter(None, (names.spelling_among(name, offered) for name in formats))
+    return next((str(found) for key in keys if (found := wire.field(results, key, "id"))), None)
+
+
 def checked_probabilities(answer: Mapping[str, Any], num_qubits: int) -> dict[str, float]:
     """IonQ's probabilities by decimal state, unchanged, if that is what `answer` holds."""
     for key, value in answer.items():
         if not (key.isdecimal() and int(key) < 2**num_qubits):
-            raise IonQError(f"IonQ's result has an outcome that {num_qubits} qubits cannot give.")
+            raise SenselessResultError(
+                f"IonQ's result has an outcome that {num_qubits} qubits cannot give."
+            )
         if not (isinstance(value, int | float) and 0 <= value <= 1 + 1e-3):
-            raise IonQError(f"IonQ's result has no valid probability for outcome {key}.")
+            raise SenselessResultError(f"IonQ's result has no valid probability for outcome {key}.")
     if math.fsum(answer.values()) == 0:
-        raise IonQError("IonQ's result is empty.")
+        raise SenselessResultError("IonQ's result is empty.")
     return {key: float(value) for key, value in answer.items()}
 
 

@@ -6,8 +6,9 @@ from typing import Any, Self
 import attrs
 import cirq
 
-from cirq_dct.ionq.backends import SIMULATOR
+from cirq_dct.ionq import wire
 from cirq_dct.ionq.gates import from_wire
+from cirq_dct.ionq.names import SIMULATOR
 from cirq_dct.ionq.outcomes import checked_probabilities
 
 # IonQ rounds its probabilities: how far that may move one count, and the share of all shots.
@@ -77,9 +78,9 @@ class RawCounts:
 
 def _unsuitable(request: Mapping[str, Any]) -> str | None:
     on_simulator = request["backend"] == SIMULATOR
-    if on_simulator and request.get("noise", {}).get("model", "ideal") == "ideal":
+    if wire.is_noiseless(request):
         return "it ran on the ideal simulator, which has no noise."
-    # A QPU debiases unless told not to.
+    # A QPU that was not told either way may have debiased.
     default = {"debiasing": not on_simulator}
     if any((default | request.get("settings", {}).get("error_mitigation", {})).values()):
         return (

@@ -18,6 +18,9 @@ from tests.ionq import machine, spec
 KEY = "k3y-that-must-never-be-shown"
 V1 = "ionq.result.probabilities.json.v1"
 V2 = "ionq.result.probabilities.json.v2"
+AGGREGATE = "ionq.result.probabilities-aggregate.json.v1"
+MULTI = "ionq.multi-circuit.v1"
+UNFINISHED = ("submitted", "ready", "started")
 
 
 @dataclasses.dataclass
@@ -64,6 +67,14 @@ class FakeIonQ:
         self.distort = lambda probabilities: probabilities
         self.result_format = V1
         self.page_size = 100
+        self.reported = {}  # What a new job's description says, whatever was asked.
+        self.minimum_charge = 0
+        self.holds_to_the_file = True  # In its replies; requests are always checked.
+        self.child_endings = {}  # By the circuit's place; by default, as its parent ends.
+        self.names_children = True
+        self.child_order = list  # Of `child_job_ids`.
+        self.aggregates = True
+        self.children = {}  # Their ids, by the parent's.
         self.clock_offset = timedelta(0)
         self.backends = {
             entry["backend"]: entry
@@ -98,9 +109,32 @@ class FakeIonQ:
         self._http.shutdown()
         self._http.server_close()
 
-    def fail(self, operation, status=None, *, times=None, **fault):
-        """Spoil the next `times` replies of an operation, or all of them."""
-        self.faults[operation] = itertools.islice(itertools.repeat(Fault(status, **fault)), times)
+    def behave_as_others_saw(self):
+        """As third parties have recorded the live service, where that differs from its file."""
+        for name in ("qpu.forte-enterprise-1", "qpu.forte-enterprise-3", "qpu.harmony"):
+            self.backends[name] = _backend(name, 36, "zz")
+        for name, entry in self.backends.items():
+            entry["supported_error_mitigations"] = ["Debias", "Sharpen"]
+            if "aria" in name or "harmony" in name:
+                entry["status"] = "retired"
+        self.backends["simulator"] |= {
+            "supported_native_gates": ["gpi", "gpi2", "zz"],
+            "noise_models": ["aria-1", "aria-2", "forte-1", "forte-enterprise-1", "ideal"],
+        }
+        self.minimum_charge, self.holds_to_the_file = 25.79, False
+        self.fail("EstimateJobCost", 401)
+        self.fail("getCharacterizationsForBackend", 403)
+
+    @property
+    def posted(self):
+        """The bodies of the jobs that run, without dry runs and child jobs."""
+        runs = (job for job in self.jobs.values() if not (job["dry_run"] or job["parent_job_id"]))
+        return [self.bodies[job["id"]] for job in runs]
+
+    def fail(self, operation, status=None, *, times=None, after=0, **fault):
+        """Spoil `times` replies of an operation, or all of them, `after` some good ones."""
+        faults = itertools.islice(itertools.repeat(Fault(status, **fault)), times)
+        self.faults[operation] = itertools.chain([None] * after, faults)
 
     def count(self, operation):
         return sum(name == operation for name, _ in self.calls)
@@ -131,7 +165,8 @@ class FakeIonQ:
                 status, reply = _error(404, "Resource not found.")
             else:
                 status, reply = getattr(self, name)(query, body, *arguments.values())
-            self.violations += spec.reply_faults(operation, status, reply)
+            if self.holds_to_the_file:
+                self.violations += spec.reply_faults(operation, status, reply)
         if fault is None:
             return status, reply, {}
         if fault.hang:
@@ -162,39 +197,61 @@ class FakeIonQ:
         return job_id
 
     def CreateJob(self, query, body):
-        program = body["input"]
-        listed = "supported_native_gates" if program["gateset"] == "native" else "supported_gates"
-        unsupported = {gate["gate"] for gate in program["circuit"]}
-        unsupported -= set(self.backends[body["backend"]][listed])
+        whole = body["input"]
+        programs = [whole | each for each in whole.get("circuits", [{}])]
+        gates = [gate for program in programs for gate in program["circuit"]]
+        listed = "supported_native_gates" if whole["gateset"] == "native" else "supported_gates"
+        backend = self.backends[body["backend"]]
+        unsupported = {gate["gate"] for gate in gates} - {name.lower() for name in backend[listed]}
         try:
             if unsupported:
                 raise machine.BadGateError(f"{body['backend']} has no {unsupported}")
-            machine.probabilities(program)
+            if not 1 <= body.get("noise", {}).get("seed", 1) < 2**31:
+                raise machine.BadGateError("the seed is out of range")
+            if len(gates) > 150_000 or not all(program["circuit"] for program in programs):
+                raise machine.BadGateError("too many gates, or a circuit without any")
+            for program in programs:
+                machine.probabilities(program)
         except machine.BadGateError as error:
             self.violations.append(str(error))
             return _error(400, str(error))
-        job_id = self.add_job(**{key: body.get(key) for key in ("backend", "name", "metadata")})
+        fields = {key: body.get(key) for key in ("type", "backend", "name", "metadata")}
+        fields |= {"dry_run": body.get("dry_run", False)} | self.reported
+        job_id = self.add_job(**fields)
         self.bodies[job_id] = body
+        if body["type"] == MULTI:
+            self.children[job_id] = []
+            for program in programs:
+                own = {"type": "ionq.circuit.v1", "parent_job_id": job_id}
+                own["name"] = program.get("name") if self.names_children else None
+                self.children[job_id].append(child := self.add_job(**fields | own))
+                self.bodies[child] = body | {"input": program}
         return 201, {"id": job_id, "status": "submitted", "session_id": None}
 
     def GetJob(self, query, body, job_id):
-        job = self.jobs[job_id]
+        job, children = self.jobs[job_id], self.children.get(job_id)
         self._polls[job_id] += 1
-        if job["status"] in ("submitted", "ready", "started"):
-            job |= self.ending if self._polls[job_id] > self.polls_until_done else {}
-        if job["status"] == "completed":
-            artifact = {"id": "p", "format": self.result_format, "media_type": "application/json"}
-            job["results"] = {self.result_format: artifact}
-        return 200, job | {"child_job_ids": None}
+        is_due = self._polls[job_id] > self.polls_until_done and not job["parent_job_id"]
+        if job["status"] in UNFINISHED and is_due:
+            job |= self.ending
+            for place, child in enumerate(children or ()):
+                self.jobs[child] |= self.child_endings.get(place, self.ending)
+        if job["status"] == "completed" and (self.aggregates or not children):
+            name = AGGREGATE if children else self.result_format
+            job["results"] = {name: {"id": "p", "format": name, "media_type": "application/json"}}
+        return 200, job | {"child_job_ids": children and self.child_order(children)}
 
     def GetJobs(self, query, body):
-        start = int(query.get("next", 0))
+        start, parent = int(query.get("next", 0)), query.get("parent_job_id")
         end = start + min(self.page_size, int(query.get("limit", 25)))
-        page = list(reversed(self.jobs.values()))[start:end]
-        return 200, {"jobs": page, "next": str(end) if end < len(self.jobs) else None}
+        jobs = [
+            job for job in reversed(self.jobs.values()) if parent in (None, job["parent_job_id"])
+        ]
+        return 200, {"jobs": jobs[start:end], "next": str(end) if end < len(jobs) else None}
 
     def CancelJob(self, query, body, job_id):
-        self.jobs[job_id]["status"] = "canceled"  # As at IonQ, even if it had completed.
+        for each in (job_id, *self.children.get(job_id, ())):
+            self.jobs[each]["status"] = "canceled"  # As at IonQ, even if it had completed.
         return 200, {"id": job_id, "status": "canceled"}
 
     def _probabilities(self, job_id):
@@ -202,11 +259,16 @@ class FakeIonQ:
         return {int(state): float(values[state]) for state in np.flatnonzero(values > 1e-16)}
 
     def GetJobProbabilities(self, query, body, job_id):
-        if self.jobs[job_id]["status"] != "completed":
+        if self.jobs[job_id]["status"] != "completed" or job_id in self.children:
             return _error(404, "Job not found or not yet completed.")
         return 200, {str(state): value for state, value in self._probabilities(job_id).items()}
 
     def GetJobArtifact(self, query, body, job_id, artifact_id):
+        if job_id in self.children:
+            done = [c for c in self.children[job_id] if self.jobs[c]["status"] == "completed"]
+            aggregate = {c: self.GetJobProbabilities(query, body, c)[1] for c in sorted(done)}
+            self.violations += spec.faults(aggregate, "IonqResultProbabilitiesAggregateJsonV1")
+            return 200, aggregate
         if self.result_format == V1:
             return self.GetJobProbabilities(query, body, job_id)
         qubits = range(self.bodies[job_id]["input"]["qubits"])
@@ -218,15 +280,31 @@ class FakeIonQ:
         self.violations += spec.faults(artifact, "IonqResultProbabilitiesJsonV2")
         return 200, artifact
 
+    def _price(self, pulses, entanglers, shots):
+        return max(round((0.0001 * pulses + 0.001 * entanglers) * shots, 2), self.minimum_charge)
+
+    def GetJobCost(self, query, body, job_id):
+        job, sent = self.jobs[job_id], self.bodies[job_id]
+        circuits = sent["input"].get("circuits", [sent["input"]])
+        pairs = ["targets" in gate for each in circuits for gate in each["circuit"]]
+        price = self._price(pairs.count(False), pairs.count(True), sent["shots"])
+        answer = {"dry_run": job["dry_run"]}
+        if job["backend"] != "simulator":
+            answer["estimated_cost"] = {"value": price, "unit": "usd"}
+            if job["status"] == "completed" and not job["dry_run"]:
+                answer["cost"] = {"value": price + 1, "unit": "usd"}  # A bill is no estimate.
+        return 200, answer
+
     def EstimateJobCost(self, query, body):
-        gates = 0.0001 * int(query["1q_gates"]) + 0.001 * int(query["2q_gates"])
+        price = self._price(*(int(query[name]) for name in ("1q_gates", "2q_gates", "shots")))
+        rate = {"sku": "qpu", "unit": "gates", "job_cost_minimum": self.minimum_charge}
         context = {"backend": query["backend"], "organization": None, "project": None}
         return 200, {
             "estimate_context": context,
             "estimated_at": self.now().isoformat(),
             "estimated_unit": "usd",
-            "rate_card": {"id": "card", "rates": []},
-            "estimated_total_cost": round(gates * int(query["shots"]), 2),
+            "rate_card": {"id": "card", "rates": [rate]},
+            "estimated_total_cost": price,
             "estimated_execution_time": 96_000,
             "current_predicted_queue_time": 7_200_000,
         }

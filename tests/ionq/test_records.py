@@ -43,7 +43,7 @@ def test_a_version_1_record_fetches_its_job_and_keeps_unknown_fields(server, tmp
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": 2}, "format version 2.*Upgrade"),
+        ({"format_version": 3}, "format version 3.*Upgrade"),
         ({"format_version": None}, "not a job record"),
         ({"ideal": [1.0]}, "damaged.*does not fit the spectrum"),
         ({"request": {}}, "damaged.*incomplete"),

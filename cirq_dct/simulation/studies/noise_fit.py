@@ -36,6 +36,11 @@ class _Job(Protocol):
     def _counts_(self) -> Any: ...
 
 
+@runtime_checkable
+class _Batch(Protocol):
+    def _runs_(self) -> Iterable[_Job]: ...
+
+
 @attrs.frozen(kw_only=True)
 class NoiseFit(_Shown):
     """The `noise_scale` that best explains some counts. docs/fitting.md defines the figures.
@@ -77,7 +82,7 @@ class _Result(NamedTuple):
 
 
 def fit_noise_scale(
-    results: Iterable[Any] | _Job,
+    results: Iterable[Any] | _Job | _Batch,
     device: DeviceLike | None = None,
     *,
     confidence: float = 0.95,
@@ -149,8 +154,11 @@ def fit_noise_scale(
 
 
 def _listed(results: Any) -> list[Any]:
-    is_one = isinstance(results, _Job | str | Mapping | cirq.AbstractCircuit) or _is_pair(results)
-    entries = list(results) if isinstance(results, Iterable) and not is_one else [results]
+    is_one = isinstance(results, _Job | _Batch | str | Mapping | cirq.AbstractCircuit) or _is_pair(
+        results
+    )
+    given = list(results) if isinstance(results, Iterable) and not is_one else [results]
+    entries = [run for e in given for run in (e._runs_() if isinstance(e, _Batch) else [e])]
     if not entries:
         raise ValueError("There are no results to fit. Give one or more.")
     for each in entries:

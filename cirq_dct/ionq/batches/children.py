@@ -1,0 +1,142 @@
+"""Fetching a multi-circuit job: which child job ran which circuit, and what each gave."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from cirq_dct.ionq import corrections, names, outcomes
+from cirq_dct.ionq.batches.record import BatchRecord, Outcome
+from cirq_dct.ionq.batches.request import circuit_name
+from cirq_dct.ionq.client import Client
+from cirq_dct.ionq.errors import IonQError
+from cirq_dct.ionq.records import WITHOUT_RESULT
+from cirq_dct.ionq.reported import Reported
+
+_AGGREGATE = "ionq.result.probabilities-aggregate.json.v1"
+_Description = Mapping[str, Any]
+
+
+@attrs.frozen
+class Children:
+    """The circuits of a recorded job, which IonQ describes as `parent`."""
+
+    record: BatchRecord
+    parent: _Description
+    client: Client
+
+    def outcomes(self) -> Iterator[tuple[int, Outcome | IonQError]]:
+        """For each circuit not yet on record, by its place: how it ended, or why that is unknown.
+
+        Raises:
+            IonQError: IonQ cannot be reached, or the children cannot be matched to the circuits.
+        """
+        record = self.record
+        wanted = [place for place in range(record.circuits) if place not in record.outcomes]
+        children: Mapping[int, _Description]
+        if record.circuits == 1:
+            children = {0: {**self.parent, "id": record.name, "status": record.status}}
+        elif record.ended_without_result and not self.parent.get("child_job_ids"):
+            ending = Outcome(job_id=None, status=record.status, failure=record.failure)
+            yield from ((place, ending) for place in wanted)
+            return
+        else:
+            children = self._by_place()
+        aggregate = self._aggregate()
+        for place in wanted:
+            try:
+                yield place, self._outcome(children.get(place), aggregate)
+            except _CircuitError as error:
+                yield place, error
+
+    def _by_place(self) -> dict[int, _Description]:
+        """By the name that each circuit was given; failing that, by `child_job_ids`."""
+        described, count = self._described(), self.record.circuits
+        places = {names.folded(circuit_name(place)): place for place in range(count)}
+        named = [places.get(names.folded(child.get("name"))) for child in described]
+        known = [place for place in named if place is not None]
+        if known and len(set(known)) == len(known):
+            pairs = list(zip(named, described, strict=True))
+            found = {place: child for place, child in pairs if place is not None}
+            if len(described) == count and all(at in (None, i) for i, at in enumerate(named)):
+                return dict(enumerate(described))
+            return found
+        if len(described) != count or len(self._listed_ids) != count:
+            raise IonQError(
+                f"IonQ lists {len(described)} unnamed child jobs for {count} circuits, so its "
+                "results cannot be matched to them."
+            )
+        return dict(enumerate(described))
+
+    @property
+    def _listed_ids(self) -> Sequence[str]:
+        ids = self.parent.get("child_job_ids")
+        return list(dict.fromkeys(map(str, ids))) if isinstance(ids, list) else []
+
+    def _described(self) -> list[_Description]:
+        """A list of the children takes one request for a hundred, where asking takes one each."""
+        listed: dict[str, _Description] = {}
+        with contextlib.suppress(IonQError):
+            jobs = self.client.for_side_requests().jobs(self.record.name)
+            for job in itertools.islice(jobs, self.record.circuits + 1):
+                if job.get("parent_job_id") == self.record.name:
+                    listed[job["id"]] = job
+        return [listed.get(child) or self._asked(child) for child in self._listed_ids or listed]
+
+    def _asked(self, child_id: str) -> _Description:
+        try:
+            return self.client.job(child_id) | {"id": child_id}
+        except IonQError as error:
+            if not _is_about_one_job(error):
+                raise
+            return {"id": child_id}
+
+    def _aggregate(self) -> Mapping[str, Any]:
+        """All results by child id, in one request. Without it, each child is asked."""
+        if self.record.circuits > 1 and (artifact := outcomes.artifact_id(self.parent, _AGGREGATE)):
+            with contextlib.suppress(IonQError):
+                return self.client.artifact(self.record.name, artifact)
+        return {}
+
+    def _outcome(self, child: _Description | None, aggregate: Mapping[str, Any]) -> Outcome:
+        record, client = self.record, self.client
+        if child is None:
+            if record.ended_without_result:
+                return Outcome(job_id=None, status=record.status, failure=record.failure)
+            raise _CircuitError("IonQ lists no child job for it.")
+        status = names.job_status(client.quoted(child.get("status") or record.status))
+        if not child.get("status") and aggregate.get(child["id"]):
+            status = "completed"
+        elif status != "completed" and record.status == "canceled":
+            status = status if status in WITHOUT_RESULT else record.status
+        fields: dict[str, Any] = {"job_id": client.quoted(child["id"]), "status": status}
+        if status in WITHOUT_RESULT:
+            reason = corrections.failure_reason(child)
+            return Outcome(**fields, failure=client.quoted(reason) if reason else record.failure)
+        if status != "completed":
+            raise _CircuitError(f"Its status is still {status}.")
+        reported = Reported.of(child, record.request, client)
+        probabilities = self._probabilities(child, aggregate)
+        return Outcome(**fields, reported=reported, probabilities=probabilities)
+
+    def _probabilities(self, child: _Description, aggregate: Mapping[str, Any]) -> dict[str, float]:
+        qubits, answer = self.record.request["input"]["qubits"], aggregate.get(child["id"])
+        if isinstance(answer, Mapping):
+            with contextlib.suppress(IonQError):
+                return outcomes.checked_probabilities(answer, qubits)
+        try:
+            return outcomes.download(child["id"], child, qubits, self.client)
+        except IonQError as error:
+            if isinstance(error, outcomes.SenselessResultError) or _is_about_one_job(error):
+                raise _CircuitError(str(error), http_status=error.http_status) from None
+            raise
+
+
+class _CircuitError(IonQError):
+    """Trouble with one circuit, which says nothing of the others."""
+
+
+def _is_about_one_job(error: IonQError) -> bool:
+    return error.http_status in (400, 403, 404, 410)

@@ -1,0 +1,294 @@
+import functools
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from cirq_dct import Transform, compile_for, fit_noise_scale, ionq, signals
+from cirq_dct.ionq import wire
+from cirq_dct.ionq.batches import request as packing
+from cirq_dct.ionq.batches.batch import Part
+from tests.ionq.examples import SPECTRUM, impatient, lopsided, scipy_spectrum, small_request
+
+QPU = "qpu.forte-1"
+SIGNALS = lopsided((5, 4))
+SPECTRA = [scipy_spectrum("dct2", signal) for signal in SIGNALS]
+FIXTURE = Path(__file__).parent / "fixtures" / "job_v2.json"
+FAILED = {"status": "failed", "failure": {"code": "InternalError", "message": "Ion lost."}}
+
+
+@functools.cache
+def compiled():
+    return compile_for(Transform("dct2", 4), "ionq-forte")
+
+
+def request(**options):
+    return ionq.prepare(compiled(), SIGNALS, **options)
+
+
+@pytest.fixture
+def three_jobs(monkeypatch):
+    monkeypatch.setattr(packing, "MAX_CIRCUITS", 2)
+
+
+def assert_right(results, missing=()):
+    assert sorted(results.failures) == list(missing)
+    for index, (result, spectrum) in enumerate(zip(results, SPECTRA, strict=True)):
+        if index in missing:
+            assert result is None
+        else:
+            np.testing.assert_allclose(result.spectrum, spectrum, atol=1e-9)
+            np.testing.assert_allclose(result.ideal, spectrum, atol=1e-12)
+
+
+def test_several_signals_are_one_job_that_opens_offline(server, monkeypatch):
+    job = ionq.submit(request())
+    assert_right(job.result())
+    assert server.count("CreateJob") == 1
+    monkeypatch.delenv("IONQ_API_KEY")
+    assert_right(ionq.load_job(job.record.name).result())
+
+
+def test_an_images_blocks_keep_their_places_and_a_black_one_is_not_run(server):
+    image = lopsided((4, 12))
+    image[2:, 4:8] = 0
+    blocks = signals.image_blocks(image, (2, 4))
+    results = ionq.submit(ionq.prepare(Transform("dct2", (2, 4)), blocks, "ionq-forte")).result()
+    assert (results.shape, len(server.posted[0]["input"]["circuits"])) == ((2, 3), 5)
+    assert results[1, 2].spectrum == pytest.approx(scipy_spectrum("dct2", blocks[1, 2]), abs=1e-9)
+    assert (results[1, 1].spectrum.tolist(), results.failures) == ([0] * 8, {})
+    assert "no circuit was run" in results[1, 1].notes[0]
+
+
+def test_requests_of_different_widths_share_a_job(server):
+    wide = ionq.prepare(Transform("dst4", 8), lopsided(8), "ionq-forte")
+    first, second = ionq.submit([small_request(), wide]).result()
+    assert first.spectrum == pytest.approx(SPECTRUM)
+    assert second.spectrum == pytest.approx(scipy_spectrum("dst4", lopsided(8)))
+    assert len(server.posted) == 1
+    with pytest.raises(ValueError, match="one backend"):
+        ionq.submit([small_request(), small_request(backend=QPU)])
+
+
+@pytest.mark.parametrize(
+    "behaviour",
+    [
+        {"child_order": lambda ids: ids[::-1]},
+        {"child_order": lambda ids: None},
+        {"child_order": sorted, "aggregates": False},
+        {"names_children": False},
+        {"names_children": False, "aggregates": False, "page_size": 2},
+    ],
+)
+@pytest.mark.parametrize("can_list", [True, False])
+def test_results_are_matched_by_child_id(server, behaviour, can_list):
+    vars(server).update(behaviour)
+    job = ionq.submit(request())
+    if not can_list:
+        server.fail("GetJobs", 403)
+    if can_list or server.child_order([1]):
+        assert_right(job.result())
+    else:
+        with pytest.raises(ionq.IonQError, match="cannot be matched"):
+            job.result()
+
+
+def test_unnamed_children_of_the_wrong_number_are_not_guessed_at(server):
+    server.names_children, server.child_order = False, lambda ids: ids[1:]
+    with pytest.raises(ionq.IonQError, match="4 unnamed child jobs for 5 circuits"):
+        ionq.submit(request()).result()
+
+
+@pytest.mark.parametrize("parent", [{"status": "completed"}, FAILED])
+def test_a_failed_child_loses_none_of_the_others(server, parent):
+    server.ending = parent
+    server.child_endings = {i: FAILED if i == 2 else {"status": "completed"} for i in range(5)}
+    job = ionq.submit(request())
+    for handle in (lambda: job, lambda: ionq.load_job(job.record.name)):
+        with pytest.warns(UserWarning, match=r"1 of 5 .* index 2\. It failed\. .*Ion lost"):
+            assert_right(handle().result(), missing=[2])
+
+
+def test_a_childs_senseless_result_is_asked_for_again(server):
+    server.aggregates = False
+    server.fail("GetJobProbabilities", 200, times=1, body={"0": 700})
+    job = ionq.submit(request())
+    with pytest.warns(UserWarning, match="could not be fetched"):
+        assert_right(job.result(), missing=[0])
+    assert_right(ionq.load_job(job.record.name).result())
+    assert server.count("GetJobProbabilities") == 6
+
+
+@pytest.mark.parametrize("children", [list, lambda ids: None])
+def test_a_batch_that_failed_whole_says_why(server, children):
+    server.ending, server.child_order = FAILED, children
+    with pytest.raises(ionq.JobFailedError, match="Ion lost"):
+        ionq.submit(request()).result()
+
+
+def test_cancelling_keeps_the_children_that_have_finished(server):
+    server.polls_until_done = 99
+    job = ionq.submit(request())
+    server.jobs[server.children[job.record.job_id][3]]["status"] = "completed"
+    job.cancel()
+    assert job.status() == "canceled"
+    with pytest.warns(UserWarning, match="was cancelled"):
+        assert_right(job.result(), missing=[0, 1, 2, 4])
+
+
+def test_a_split_batch_has_one_question_one_entry_and_one_bill(server, three_jobs):
+    asked = []
+    job = ionq.submit(request(backend=QPU), confirm=lambda estimate: not asked.append(estimate))
+    assert [len(wire.programs_of(body)) for body in server.posted] == [2, 2, 1]
+    (estimate,), (listed,) = asked, ionq.list_jobs()
+    assert_right(listed.result())
+    assert_right(results := ionq.load_job(job.records[2].job_id).result())
+    assert results.billed.cost == pytest.approx(estimate.cost + 3)
+    with pytest.raises(ValueError, match="See `bodies`"):
+        _ = request().body
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.lists(st.tuples(st.integers(1, 4), st.integers(1, 37_000)), min_size=1, max_size=6))
+def test_parts_are_as_full_as_ionqs_limits_allow(sizes):
+    item = packing.Item.of(small_request())
+    items = [item._replace(programs=[{"circuit": [0] * gates}] * count) for count, gates in sizes]
+    shares = list(packing._within_limits(items))
+    totals = [sum(each.gates for each in share) for share in shares]
+    assert [each.gates for share in shares for each in share] == [each.gates for each in items]
+    assert max(totals) <= 150_000
+    assert all(a + b[0].gates > 150_000 for a, b in zip(totals, shares[1:], strict=False))
+
+
+@pytest.mark.parametrize(
+    ("gate", "count", "sizes"),
+    [(0, 5001, [5000, 1]), ("x" * 10**6, 10, [9, 1])],
+    ids=["circuits", "bytes"],
+)
+def test_ionqs_other_limits_split_too(gate, count, sizes):
+    item = packing.Item.of(small_request())._replace(programs=[{"circuit": [gate]}])
+    assert [len(share) for share in packing._within_limits([item] * count)] == sizes
+
+
+class Killed(BaseException):
+    pass
+
+
+@pytest.mark.filterwarnings("ignore:An earlier attempt")
+@pytest.mark.parametrize("backend", ["simulator", QPU])
+@pytest.mark.parametrize("step", range(17))
+def test_a_kill_at_any_step_sends_nothing_twice(server, three_jobs, monkeypatch, backend, step):
+    prepared, steps = request(backend=backend), iter(range(step))
+
+    def mortal(action):
+        def act(*arguments):
+            if next(steps, None) is None:
+                raise Killed
+            return action(*arguments)
+
+        return act
+
+    with monkeypatch.context() as patch:
+        # Between them, these stop the process before and after every write, rename and POST.
+        patch.setattr(os, "fsync", mortal(os.fsync))
+        patch.setattr(Part, "take", mortal(Part.take))
+        patch.setattr(ionq.Client, "create_job", mortal(ionq.Client.create_job))
+        with pytest.raises(Killed):
+            ionq.submit(prepared, confirm=True).result()
+    try:
+        job = ionq.submit(prepared, confirm=True)
+    except ValueError:  # Killed just before a POST, which only the user can rule out.
+        assert backend == QPU
+        job = ionq.submit(prepared, confirm=True, again=True)
+    assert_right(job.result())
+    assert sorted(body["name"] for body in server.posted) == sorted(
+        b["name"] for b in prepared.bodies
+    )
+
+
+def test_a_refused_part_leaves_the_rest_to_a_repeat(server, three_jobs):
+    server.fail("CreateJob", 402, times=1, after=1)
+    with pytest.raises(ionq.IonQError, match=r"402.*has 1 of the batch's 3 jobs.*Repeat"):
+        ionq.submit(request(backend=QPU), confirm=True)
+    (job,) = ionq.list_jobs()
+    assert job.status() == "unsent"
+    with pytest.warns(UserWarning, match="was not sent"):
+        assert_right(job.result(), missing=[2, 3, 4])
+    with pytest.raises(ValueError, match="needs confirm=True"):
+        ionq.submit(request(backend=QPU))
+    with pytest.warns(UserWarning, match="1 of its 3 jobs; only the rest"):
+        assert_right(ionq.submit(request(backend=QPU), confirm=True).result())
+    assert len(server.posted) == 3
+
+
+def test_two_processes_that_resume_send_each_part_once(server, three_jobs):
+    server.fail("CreateJob", 402, times=1, after=1)
+    with pytest.raises(ionq.IonQError):
+        ionq.submit(request(backend=QPU), confirm=True)
+    with pytest.warns(UserWarning, match="earlier attempt"):
+        job = ionq.submit(
+            request(backend=QPU), confirm=lambda _: ionq.submit(request(backend=QPU), confirm=True)
+        )
+    assert_right(job.result())
+    assert len(server.posted) == 3
+
+
+def test_a_refused_first_part_leaves_no_record(server, three_jobs, tmp_path):
+    server.fail("CreateJob", 400)
+    with pytest.raises(ionq.IonQError, match="No job was created"):
+        ionq.submit(request())
+    assert not list((tmp_path / "jobs").iterdir())
+
+
+def test_a_lost_answer_finds_the_parent_and_not_a_child_or_an_equal_part(server, three_jobs):
+    server.fail("CreateJob", 502, after_acting=True)
+    prepared = ionq.prepare(compiled(), [SIGNALS[0]] * 4)
+    with pytest.warns(UserWarning, match="created all the same"):
+        job = ionq.submit(prepared, client=impatient())
+    assert [record.job_id for record in job.records] == list(server.children)
+
+
+def test_again_sends_a_second_batch(server):
+    ionq.submit(request(backend=QPU), confirm=True)
+    ionq.submit(request(backend=QPU), confirm=True, again=True)
+    assert len(server.posted) == 2
+
+
+def test_a_batch_can_be_fitted(server):
+    server.distort = lambda values: np.round(0.95 * values + 0.05 / len(values), 3)
+    job = ionq.submit(request(backend=QPU), confirm=True)
+    with pytest.raises(ValueError, match="jobs fetch"):
+        fit_noise_scale(job)
+    fit = fit_noise_scale(job.result())
+    assert (fit.circuits, fit.noise_scale) == (5, fit_noise_scale(job).noise_scale)
+
+
+def test_a_version_2_record_opens_whole_and_decodes_alone(server):
+    job = ionq.load_job(FIXTURE)
+    assert job.record.model_dump(mode="json") == json.loads(FIXTURE.read_text(encoding="utf-8"))
+    with pytest.warns(UserWarning, match="Ion lost"):
+        plain, signed, circuit, failed = job.result()
+    assert plain.spectrum == pytest.approx([0.8, 0.2])
+    assert signed.coefficients == pytest.approx(np.array([4, -2]) / np.sqrt(2))
+    assert (circuit.params, circuit.distribution) == ({"t": 1}, {"0 0": pytest.approx(1)})
+    assert (failed, job.record.billed.unit, server.calls) == (None, "usd", [])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"parts": ["../other"]},
+        {"entries": []},
+        {"shape": [2]},
+        {"outcomes": {"9": {"job_id": "a", "status": "failed"}}},
+        {"outcomes": {"0": {"job_id": "a", "status": "completed", "probabilities": {"x": 1}}}},
+    ],
+)
+def test_a_damaged_version_2_record_is_refused(tmp_path, changes):
+    (tmp_path / "a.json").write_text(json.dumps(json.loads(FIXTURE.read_bytes()) | changes))
+    with pytest.raises(ValueError, match="is damaged"):
+        ionq.load_job(tmp_path / "a.json")
