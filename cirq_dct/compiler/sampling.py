@@ -14,8 +14,8 @@ from cirq_dct.devices import DeviceLike, DeviceProfile, load_profile
 
 # A point's value of each symbol, by name.
 _Point = tuple[tuple[str, float], ...]
-# Compiling each point takes long, so it is a choice only up to this many two-qubit gates in all.
-_POINT_BY_POINT_UP_TO = 5000
+# Compiling each point is slow, so it is chosen only up to so many points and entanglers in all.
+_MOST_POINTS_ALONE, _MOST_GATES_ALONE = 100, 2000
 
 
 def compiled_sweep(
@@ -100,10 +100,11 @@ def _compiled_points(
         return [alone(point) for point in points]
 
     shared = [symbolic.resolved(params=dict(point)) for point in points]
-    if sum(each.two_qubit_gates for each in shared) > _POINT_BY_POINT_UP_TO:
+    gates = sum(each.two_qubit_gates for each in shared)
+    if len(points) > _MOST_POINTS_ALONE or not 0 < gates <= _MOST_GATES_ALONE:
         return shared
-    # A sweep's ends and middle tend to be special angles, which say little of the others.
-    trial = min(len(points) // 3 + 1, len(points) - 1)
+    # A sweep tends to start at an angle such as 0, which says little of the others.
+    trial = len(points) // 3 or 1
     tried = alone(points[trial])
     if tried.two_qubit_gates >= shared[trial].two_qubit_gates:
         return shared

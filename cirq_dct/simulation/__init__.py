@@ -16,6 +16,7 @@ from cirq_dct.simulation.results import (
     plain,
 )
 from cirq_dct.simulation.running import run
+from cirq_dct.simulation.sampler import Sampler
 from cirq_dct.simulation.studies.comparison import compare
 from cirq_dct.simulation.studies.noise_fit import NoiseFit, fit_noise_scale
 from cirq_dct.simulation.studies.sensitivity import omega_sweep, required_two_qubit_error
@@ -32,6 +33,7 @@ __all__ = [
     "ProfileNoiseModel",
     "RequiredError",
     "RunResult",
+    "Sampler",
     "SimulationResult",
     "compare",
     "fit_noise_scale",

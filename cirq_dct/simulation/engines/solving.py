@@ -1,5 +1,6 @@
 """Choosing an engine by size, and sampling until the answer is precise enough."""
 
+import contextlib
 import functools
 import itertools
 import math
@@ -124,9 +125,13 @@ def choose_engine(experiment: Experiment, method: Method) -> Engine:
 def solve(experiment: Experiment, method: Method, statistic: Statistic) -> Answer:
     """Simulate. Without a number of samples, double it until the statistic is precise enough."""
     engine = choose_engine(experiment, method)
-    # BLAS threads gain little on products this small, and cost thirtyfold on a busy machine.
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with one_thread():
         return _sample(engine, method, statistic)
+
+
+def one_thread() -> contextlib.AbstractContextManager[object]:
+    """BLAS threads gain little on products this small, and cost thirtyfold on a busy machine."""
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 @functools.cache

@@ -9,6 +9,8 @@ from cirq_dct.simulation.engines.experiment import FIDELITY, ON_POINTS, Experime
 from cirq_dct.simulation.engines.jumps import JumpBlock, Jumps, evolve, squared_norms
 from cirq_dct.simulation.noise.grouping import group_into_blocks
 
+# A state and its copies.
+BYTES_PER_AMPLITUDE = 7 * 16
 _GROUPS = 16
 _MOST_PER_GROUP = 64
 _AMPLITUDES_PER_BATCH = 2**20
@@ -30,12 +32,8 @@ class TrajectoryEngine:
         return _GROUPS * max(self._batch_size() // _GROUPS, 1)
 
     def memory(self) -> int:
-        """A batch's states and their copies, its matrices, and the observations."""
-        batch, experiment = self._batch_size(), self.experiment
-        states = 7 * 16 * batch * 2**experiment.num_qubits
-        matrices = 16 * self._matrix_elements() * (batch if self.experiment.detuned else 1)
-        stages = 16 * 4 * 4 ** self._width() * len(experiment.effects)
-        return states + matrices + stages + 8 * 4 * (_GROUPS + batch) * experiment.observation_size
+        observations = 8 * 4 * (_GROUPS + self._batch_size()) * self.experiment.observation_size
+        return self._batch_memory() + observations
 
     def cost(self) -> float:
         """Nominal seconds for a round."""
@@ -51,9 +49,7 @@ class TrajectoryEngine:
     def rounds(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Each round has the mean observation of each of a few equal groups of samples."""
         experiment, batch = self.experiment, self._batch_size()
-        blocks = [
-            JumpBlock(block) for block in group_into_blocks(experiment.effects, self._width())
-        ]
+        blocks = self._blocks()
         shared = None if self._runs_differ() else self._without_jumps(blocks, 1, rng)
         while True:
             sums = np.zeros((_GROUPS, experiment.observation_size))
@@ -77,25 +73,24 @@ class TrajectoryEngine:
             signals /= np.linalg.norm(signals, axis=1, keepdims=True)
         else:
             signals = experiment.signal[np.newaxis]
-        single = experiment.num_qubits >= _SINGLE_PRECISION_FROM
-        initial = experiment.initial_states(signals).astype(np.complex64 if single else complex)
+        initial = self._initial_states(signals)
         targets = experiment.targets(signals)
         detunings = rng.normal(size=(count, experiment.num_qubits))
         matrices = [block.without_jumps(detunings) for block in blocks]
-        final = evolve(_repeated(initial, count), blocks, matrices)
+        final = evolve(repeated(initial, count), blocks, matrices)
         observations = self._observe(final, targets)
         return _QuietRuns(initial, targets, detunings, matrices, squared_norms(final), observations)
 
     def _with_jumps(
         self, blocks: Sequence[JumpBlock], quiet: "_QuietRuns", count: int, rng: np.random.Generator
     ) -> np.ndarray:
-        jump_probabilities = _repeated(np.maximum(1 - quiet.probabilities, 0), count)
+        jump_probabilities = repeated(np.maximum(1 - quiet.probabilities, 0), count)
         if jump_probabilities.max() < 1e-12:
             return np.zeros((count, self.experiment.observation_size))
         # A threshold above the final norm of the run without jumps is sure to be crossed.
         thresholds = 1 - jump_probabilities * rng.random(count)
-        jumps = Jumps(thresholds, _repeated(quiet.detunings, count), rng)
-        final = evolve(_repeated(quiet.initial, count), blocks, quiet.matrices, jumps)
+        jumps = Jumps(thresholds, repeated(quiet.detunings, count), rng)
+        final = evolve(repeated(quiet.initial, count), blocks, quiet.matrices, jumps)
         weights = jump_probabilities / squared_norms(final)
         return weights[:, None] * self._observe(final, quiet.targets)
 
@@ -106,6 +101,21 @@ class TrajectoryEngine:
         states = states.reshape(len(states), -1, targets.shape[1])
         fidelities = np.abs(np.vecdot(targets[:, None], states)) ** 2
         return experiment.observations(fidelities, states.real**2 + states.imag**2)
+
+    def _batch_memory(self) -> int:
+        """A batch's states and their copies, and its matrices."""
+        batch, experiment = self._batch_size(), self.experiment
+        states = BYTES_PER_AMPLITUDE * batch * 2**experiment.num_qubits
+        matrices = 16 * self._matrix_elements() * (batch if self.experiment.detuned else 1)
+        stages = 16 * 4 * 4 ** self._width() * len(experiment.effects)
+        return states + matrices + stages
+
+    def _initial_states(self, signals: np.ndarray) -> np.ndarray:
+        single = self.experiment.num_qubits >= _SINGLE_PRECISION_FROM
+        return self.experiment.initial_states(signals).astype(np.complex64 if single else complex)
+
+    def _blocks(self) -> list[JumpBlock]:
+        return list(map(JumpBlock, group_into_blocks(self.experiment.effects, self._width())))
 
     def _runs_differ(self) -> bool:
         return self.experiment.signal is None or self.experiment.detuned
@@ -139,5 +149,5 @@ class _QuietRuns:
     observations: np.ndarray
 
 
-def _repeated(rows: np.ndarray, count: int) -> np.ndarray:
+def repeated(rows: np.ndarray, count: int) -> np.ndarray:
     return np.broadcast_to(rows, (count, *rows.shape[1:]))
