@@ -117,10 +117,15 @@ def _shortest(
     circuit: cirq.FrozenCircuit, profile: DeviceProfile, options: Mapping[str, Any]
 ) -> Compiled:
     """Measured-only if that takes fewer two-qubit gates, unless the options say which."""
-    whole = compile_for(circuit, profile, **options)
+
+    def compiled(**more: Any) -> Compiled:
+        # From one line, the compiler's warnings are shown once.
+        return compile_for(circuit, profile, **options, **more)
+
+    whole = compiled()
     if "measured_only" in options or not whole.two_qubit_gates:
         return whole
-    return _shorter(whole, compile_for(circuit, profile, measured_only=True, **options))
+    return _shorter(whole, compiled(measured_only=True))
 
 
 def _shorter(preferred: Compiled, other: Compiled) -> Compiled:

@@ -83,7 +83,7 @@ class Sampler(cirq.Sampler):
 
         results = []
         for (resolver, _), readout, plan in zip(points, readouts, plans, strict=True):
-            rng = np.random.default_rng(list(self._random.bytes(16)))
+            rng = np.random.default_rng(list((self._random or np.random).bytes(16)))
             bits = plan.bits(rng) if plan else np.zeros((0, readout.num_qubits))
             results.append(cirq.ResultDict(params=resolver, records=readout.records(bits, rng)))
         return results
@@ -96,11 +96,12 @@ class Sampler(cirq.Sampler):
         return f"<Sampler for {self._noise.profile.name}, at noise scale {self._noise.scale:g}>"
 
 
-def _random_source(seed: object) -> np.random.RandomState | np.random.Generator:
+def _random_source(seed: object) -> np.random.RandomState | np.random.Generator | None:
+    """None stands for NumPy's global stream, which Cirq uses too but which cannot be pickled."""
     if isinstance(seed, np.random.RandomState | np.random.Generator):
         return seed
     if seed is None or seed is np.random:
-        return cirq.value.parse_random_state(None)
+        return None
     if isinstance(seed, numbers.Integral) and 0 <= int(seed) < 2**32:
         return np.random.RandomState(int(seed))
     raise ValueError(

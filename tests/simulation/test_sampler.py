@@ -1,5 +1,6 @@
 import functools
 import itertools
+import pickle
 
 import cirq
 import numpy as np
@@ -169,9 +170,10 @@ def test_a_seed_gives_one_stream(seeded):
     assert result != first.run(BELL, repetitions=64)
 
 
-def test_without_a_seed_samplers_differ():
-    first, second = (Sampler("ionq-forte").run(BELL, repetitions=64) for _ in range(2))
-    assert first != second
+def test_without_a_seed_copies_differ():
+    sampler = Sampler("ionq-forte")
+    copy = pickle.loads(pickle.dumps(sampler))
+    assert sampler.run(BELL, repetitions=64) != copy.run(BELL, repetitions=64)
 
 
 def test_a_profile_that_contradicts_itself_warns():
