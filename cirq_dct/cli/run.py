@@ -1,13 +1,13 @@
 """`cirq-dct run`: the spectrum that a device would measure for a user's signal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import cirq_dct
-from cirq_dct.cli import files, options, output
+from cirq_dct.cli import files, options, output, signed_output
 from cirq_dct.cli.budget import losses_text
 from cirq_dct.cli.signal_source import SignalSource
 
@@ -24,6 +24,7 @@ _BAR_LENGTH = 24
     epilog="""\b
 Examples:
   cirq-dct run dct2 --signal samples.csv --device ionq-forte
+  cirq-dct run dct2 --signal samples.csv --device ionq-forte --signed
   cirq-dct run dct4 --signal voice.wav --window 4000:16 --device cavity-qed
   cirq-dct run dct2 --signal log.csv --column volts --pad --device mine.toml
   cirq-dct run dct2 --signal photo.png --points 8x8 --block 3,5 \\
@@ -32,6 +33,11 @@ Examples:
 @options.kind_argument
 @options.device_option
 @options.signal_options()
+@click.option(
+    "--signed",
+    is_flag=True,
+    help="Give the coefficients with their signs, from two runs. --plot then draws them.",
+)
 @click.option("--shots", type=int, metavar="N", help="Draw shots.  [default: exact probabilities]")
 @click.option(
     "--confidence", default=0.95, metavar="LEVEL", help="Of the shots' intervals.  [default: 0.95]"
@@ -66,7 +72,8 @@ def run(
     """Load, transform and measure a signal under a device's noise.
 
     KIND is dct1 to dct4, dst1 to dst4, or dht, or one for each axis, as in dst2xdct2. The spectrum
-    holds the squared coefficients of the normalised signal: measuring gives no signs.
+    holds the squared coefficients of the normalised signal. --signed gives the coefficients
+    themselves, in the signal's own scale.
     """
     files.check_picture(picture, plot_path)
     files.protect_inputs([plot_path], [source.signal, device])
@@ -86,10 +93,14 @@ def run(
     title = f"{transform} on {result.device}"
     files.write_plot(plot_path, lambda: _draw(result, picture), title=title)
     value = output.transform_fields(transform) | result.to_dict()
+    rows = _rows(transform, value)
+    if result.signed:
+        signed_rows = signed_output.rows(result.signed, transform.shape)
+        rows = (row | more for row, more in zip(rows, signed_rows, strict=True))
     output.emit(
         output_format,
         value=value,
-        rows=_rows(transform, value),
+        rows=rows,
         text=_text(title, transform, result, value),
         notes=result.notes,
     )
@@ -98,6 +109,8 @@ def run(
 def _draw(result: "RunResult", picture: str | None) -> "Axes":
     if picture == "budget":
         return cirq_dct.report.plot_error_budget(result)
+    if result.signed and not picture:
+        return signed_output.draw(result)
     return cirq_dct.report.plot_spectrum(result, log=picture == "log-spectrum")
 
 
@@ -117,8 +130,12 @@ def _text(
     title: str, transform: "Transform", result: "RunResult", value: dict[str, Any]
 ) -> Iterator[str]:
     yield title
-    yield _spectrum_text(list(_rows(transform, value)), transform.shape, result)
-    yield _figures_text(result)
+    if result.signed and result.signed_runs:
+        yield signed_output.table(result.signed, transform.shape)
+        yield output.facts(signed_output.facts(result.signed) | _facts(result, result.signed_runs))
+    else:
+        yield _spectrum_text(list(_rows(transform, value)), transform.shape, result)
+        yield output.facts(_fidelities(result) | _facts(result, [result]))
     yield _costs_text(result)
     if result.budget:
         yield losses_text(result.budget)
@@ -142,37 +159,48 @@ def _spectrum_text(rows: list[dict[str, Any]], shape: tuple[int, ...], result: "
     )
 
 
-def _figures_text(result: "RunResult") -> str:
-    from cirq_dct.report.units import engine_text, fidelity_text, share_text, time_text
+def _fidelities(result: "RunResult") -> dict[str, Any]:
+    from cirq_dct.report.units import fidelity_text
 
-    fidelity = fidelity_text(result.hellinger_fidelity)
+    fidelity, state = fidelity_text(result.hellinger_fidelity), result.state_fidelity
     if result.hellinger_interval:
         fidelity += f" ({' to '.join(map(fidelity_text, result.hellinger_interval))})"
+    return {
+        "Hellinger fidelity": fidelity,
+        "uniform noise would score": fidelity_text(result.uniform_fidelity),
+        "state fidelity": None if state is None else fidelity_text(state),
+    }
+
+
+def _facts(result: "RunResult", runs: Sequence["RunResult"]) -> dict[str, Any]:
+    """How the `runs` behind the table were made. Of several, each figure is the worst."""
+    from cirq_dct.report.units import engine_text, share_text, time_text
+
     fate = "the others were discarded" if result.post_selected else "--post-select keeps only these"
-    state, success = result.state_fidelity, result.success_probability
+    kept = min(each.kept for each in runs)
+    success = min(each.success_probability for each in runs)
     circuit = result.construction + ", measured only" * result.measured_only
-    return output.facts(
-        {
-            "Hellinger fidelity": fidelity,
-            "uniform noise would score": fidelity_text(result.uniform_fidelity),
-            "state fidelity": None if state is None else fidelity_text(state),
-            "shots": result.shots and f"{result.shots}, with --seed {result.seed}",
-            "shots that show no error": (
-                f"{share_text(result.kept)}; {fate}" if result.kept < 1 - 1e-9 else None
-            ),
-            "readout error": "mitigated" if result.readout_mitigated else None,
-            "success probability": share_text(success) if success < 1 else None,
-            "time per useful shot": time_text(result.time_per_useful_shot),
-            "circuit": f"{circuit}, on {result.qubits} qubit{'s' * (result.qubits > 1)}",
-            "engine": engine_text(result.engine, result.standard_error),
-        }
-    )
+    per_run = " a run" if result.signed else ""
+    # The engine's standard error is that of a fidelity, which a signed table does not show.
+    error = None if result.signed else result.standard_error
+    return {
+        "runs": len(runs) if result.signed else None,
+        "shots": result.shots and f"{result.shots}{per_run}, with --seed {result.seed}",
+        "shots that show no error": f"{share_text(kept)}; {fate}" if kept < 1 - 1e-9 else None,
+        "readout error": "mitigated" if result.readout_mitigated else None,
+        "success probability": share_text(success) if success < 1 else None,
+        "time per useful shot": time_text(max(each.time_per_useful_shot for each in runs)),
+        "circuit": f"{circuit}, on {result.qubits} qubit{'s' * (result.qubits > 1)}",
+        "engine": ", ".join(dict.fromkeys(engine_text(each.engine, error) for each in runs)),
+    }
 
 
 def _costs_text(result: "RunResult") -> str:
     from cirq_dct.report.units import time_text
 
-    costs = {"loading": result.loading_cost, "transform": result.transform_cost}
+    runs = enumerate(result.signed_runs or (), 1)
+    loadings = {f"loading, run {number}": each.loading_cost for number, each in runs}
+    costs = (loadings or {"loading": result.loading_cost}) | {"transform": result.transform_cost}
     return output.table(
         ["cost of", "two-qubit gates", "one-qubit gates", "duration"],
         [

@@ -5,6 +5,7 @@ Every `plot_` function draws on the matplotlib axes `ax`, or on a new figure, an
 
 from cirq_dct.report.canvas import save_plot
 from cirq_dct.report.circuit_plots import plot_layout, plot_schedule
+from cirq_dct.report.coefficient_plot import plot_coefficients
 from cirq_dct.report.comparison_plot import plot_comparison
 from cirq_dct.report.diagram import circuit_text
 from cirq_dct.report.page import html_report, save_report
@@ -28,6 +29,7 @@ __all__ = [
     "devices_table",
     "figures_table",
     "html_report",
+    "plot_coefficients",
     "plot_comparison",
     "plot_error_budget",
     "plot_fidelity",

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from cirq_dct._files import write_atomically
 
@@ -17,6 +18,8 @@ BLUE, ORANGE, GREEN, PINK = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
 SKY, RED, INK, YELLOW = "#56b4e9", "#d55e00", "#333333", "#f0e442"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, YELLOW)
 GREY = "#b8bec6"
+# More values than this are drawn as lines.
+MOST_BARS = 70
 
 _FORMATS_WITH_A_DATE = {"svg": "Date", "pdf": "CreationDate"}
 
@@ -47,6 +50,13 @@ def label_rows(ax: Axes, labels: Sequence[str], captions: Sequence[str] = ()) ->
     for index, caption in enumerate(captions):
         at = ax.get_yaxis_transform()
         ax.annotate(literal(caption), (0, index), (-4, -1), at, "offset points", **look)
+
+
+def label_coefficients(ax: Axes, size: int, quantity: str) -> None:
+    """Whole indices across, and `quantity` upwards."""
+    ax.xaxis.set_major_locator(MaxNLocator(16, integer=True, steps=[1, 2, 4, 8, 10]))
+    ax.set(xlabel="coefficient", ylabel=quantity, xlim=(-0.7, size - 0.3))
+    ax.grid(axis="y", alpha=0.3)
 
 
 def literal(text: object) -> str:

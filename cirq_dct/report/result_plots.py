@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 
 from cirq_dct.devices.noise_sources import budget_lines
 from cirq_dct.report import canvas, ranking
@@ -27,7 +27,6 @@ _LINE_COLOURS = (
     "#882255",
 )
 _STAGE_COLOURS = {"approximation": canvas.YELLOW, "loading": canvas.PINK, "readout": canvas.INK}
-_MOST_BARS = 70
 
 
 class HasSpectrum(Protocol):
@@ -170,7 +169,7 @@ def plot_spectrum(
     noisy_label = "measured" if is_job else literal(getattr(result, "device", "noisy"))
     interval = getattr(result, "spectrum_interval", None)
     handles: list[Any] = []
-    if len(index) <= _MOST_BARS:
+    if len(index) <= canvas.MOST_BARS:
         handles += [
             ax.bar(index - 0.2, result.ideal, 0.4, color=canvas.GREY, label="ideal"),
             ax.bar(index + 0.2, result.spectrum, 0.4, color=canvas.BLUE, label=noisy_label),
@@ -196,8 +195,6 @@ def plot_spectrum(
         ax.set_ylim(values[values > 1e-7 * values.max()].min() / 2, values.max() * 2)
     else:
         ax.set_ylim(bottom=0)
-    ax.xaxis.set_major_locator(MaxNLocator(16, integer=True, steps=[1, 2, 4, 8, 10]))
-    ax.set(xlabel="coefficient", ylabel="probability", xlim=(-0.7, len(index) - 0.3))
-    ax.grid(axis="y", alpha=0.3)
+    canvas.label_coefficients(ax, len(index), "probability")
     legend_beside(ax, handles)
     return ax

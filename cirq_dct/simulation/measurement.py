@@ -80,8 +80,42 @@ class Measurement:
         )
 
     def _mitigated(self, outcomes: np.ndarray) -> np.ndarray:
-        inverses = [np.linalg.inv(confusion) for confusion in self.confusions]
-        return _nearest_non_negative(_on_each_bit(inverses, outcomes))
+        return _nearest_non_negative(self._inverted(outcomes))
+
+    def _inverted(self, outcomes: np.ndarray) -> np.ndarray:
+        return _on_each_bit([np.linalg.inv(confusion) for confusion in self.confusions], outcomes)
+
+    def counted_shots(self, frequencies: np.ndarray, shots: int) -> float:
+        """How many of the shots the spectrum rests on."""
+        return shots * self.kept(frequencies) if self.post_select else shots
+
+    def mitigation_variance(
+        self, frequencies: np.ndarray, shots: int, rng: np.random.Generator
+    ) -> np.ndarray:
+        """What mitigation adds to the variance of each coefficient's plain count, by resampling.
+
+        The inversion is resampled without its clipping at zero, which would make a small
+        coefficient look certain.
+        """
+        if not self.mitigate:
+            return np.zeros(self.size)
+        outcomes = frequencies[0] if self.post_select else frequencies.sum(axis=0)
+        count = round(shots * outcomes.sum())
+
+        def linear(values: np.ndarray) -> np.ndarray:
+            return np.bincount(self.decoded + 1, self._inverted(values), self.size + 1)[1:]
+
+        # One more shot, spread over all outcomes, stands for those that were never seen.
+        outcomes = (shots * outcomes + 1 / len(outcomes)) / (count + 1)
+        centre, spectrum = linear(outcomes), self.spectrum(frequencies)
+        squares = np.zeros(self.size)
+        for _ in range(_RESAMPLES):
+            change = linear(sample(outcomes, count, rng)) - centre
+            # Post-selection normalises, which takes out the change of the total.
+            squares += (change - self.post_select * spectrum * change.sum()) ** 2
+        counted = self.counted_shots(frequencies, shots)
+        scale = max(centre.sum(), counted / count) if self.post_select else 1
+        return np.maximum(squares / _RESAMPLES / scale**2 - spectrum * (1 - spectrum) / counted, 0)
 
     def intervals(
         self,
@@ -105,7 +139,7 @@ class Measurement:
         # Few shots bias the fidelity downwards, so the resampled spread is reflected about it.
         fidelity = hellinger_fidelity(spectrum, ideal)
         high, low = np.clip(2 * fidelity - np.quantile(fidelities, tails), 0, 1)
-        count = shots * self.kept(frequencies) if self.post_select else shots
+        count = self.counted_shots(frequencies, shots)
         bounds = _wilson(spectrum, count, scipy.special.ndtri(tails))
         if spectra:
             lower, upper = np.quantile(spectra, tails, axis=0)

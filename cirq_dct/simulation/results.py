@@ -9,6 +9,8 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from cirq_dct.transforms import SignedCoefficients
+
 
 def plain(value: Any) -> Any:
     """JSON values only: NaN, infinity and missing values become None; a table becomes its rows."""
@@ -51,7 +53,9 @@ class _Shown:
 
 
 def _is_single(value: Any) -> bool:
-    return isinstance(value, str | int | float | tuple)
+    if isinstance(value, tuple):
+        return all(map(_is_single, value))
+    return isinstance(value, str | int | float)
 
 
 def _text(value: Any) -> str:
@@ -199,6 +203,9 @@ class RunResult(_Result):
         hellinger_interval: Low and high bound at `confidence`, from the shots.
         spectrum_interval: The same for each coefficient, with shape (points, 2).
         time_per_useful_shot: Seconds, counting the attempts that fail or are discarded.
+        signed: The coefficients with their signs, if they were asked for. The fields above are
+            the same either way: they describe a run of the signal itself.
+        signed_runs: The further runs that `signed` comes from, each with all the `shots`.
     """
 
     construction: str
@@ -220,11 +227,26 @@ class RunResult(_Result):
     transform_cost: Cost
     success_probability: float
     time_per_useful_shot: float
+    signed: SignedCoefficients | None = None
+    signed_runs: "tuple[RunResult, ...] | None" = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """All fields as plain JSON values, with those of `signed` at the top level."""
+        fields = attrs.asdict(self, recurse=False)
+        signed, runs = fields.pop("signed"), fields.pop("signed_runs")
+        if signed is not None:
+            fields |= signed.to_dict() | {"signed_runs": [each.to_dict() for each in runs]}
+        return plain(fields)
 
     def _tables(self) -> list[pd.DataFrame]:
         spectra = pd.DataFrame({"ideal": self.ideal, "spectrum": self.spectrum})
         if self.spectrum_interval is not None:
             spectra[["low", "high"]] = self.spectrum_interval
+        if self.signed is not None:
+            spectra["exact coefficient"] = self.signed.exact
+            spectra["coefficient"] = self.signed.coefficients
+            if self.signed.error_bars is not None:
+                spectra["error bar"] = self.signed.error_bars
         costs = [attrs.asdict(self.loading_cost), attrs.asdict(self.transform_cost)]
         return [spectra, pd.DataFrame(costs, index=["loading", "transform"]), *super()._tables()]
 

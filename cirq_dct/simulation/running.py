@@ -14,6 +14,8 @@ from cirq_dct.compiler.limits import check_circuit
 from cirq_dct.compiler.symbols import checked_values
 from cirq_dct.devices import DeviceLike
 from cirq_dct.devices.native_gates import is_played
+from cirq_dct.signals import as_signal
+from cirq_dct.signals.axes import flat_if_shaped
 from cirq_dct.simulation.engines.experiment import READOUT, Experiment
 from cirq_dct.simulation.engines.ideal import Ideal
 from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Statistic, choose_engine, solve
@@ -24,6 +26,7 @@ from cirq_dct.simulation.noise.edited_circuits import ready_to_simulate
 from cirq_dct.simulation.results import Cost, RunResult
 from cirq_dct.simulation.settings import Settings
 from cirq_dct.transforms import Transform
+from cirq_dct.transforms.signs import SHOT_NOISE_NOTE, notes_on_mean, signed_signals
 
 _Source = TypeVar("_Source")
 
@@ -34,6 +37,7 @@ def run(
     device: DeviceLike | None = None,
     *,
     params: cirq.ParamResolverOrSimilarType = None,
+    signed: bool = False,
     shots: int | None = None,
     confidence: float = 0.95,
     mitigate_readout: bool = False,
@@ -52,6 +56,8 @@ def run(
         transform: A transform, which `compile_for_measurement` compiles for `device` with the
             `compile_options`; a gate or circuit of your own; or the result of `compile_for`.
         signal: Real or complex values, of any magnitude.
+        signed: Whether to add `signed`, a transform's coefficients with their signs. That takes two
+            more runs, or four for a complex signal, each with all the `shots`.
         shots: How many shots to draw. By default the exact probabilities are returned.
         confidence: The level of the intervals that come with shots.
         mitigate_readout: Whether to undo each output qubit's known readout error.
@@ -72,13 +78,61 @@ def run(
         mitigate_readout=mitigate_readout,
         post_select=post_select,
     )
+    if signed:
+        _transform_for_signs(transform)
     compiled = ready_to_simulate(
         compiled_once(transform, device, compile_options, params), params=params
     )
-    return run_result(Ideal(compiled, isinstance(transform, cirq.Gate)), signal, settings)
+    goal = Ideal(compiled, isinstance(transform, cirq.Gate))
+    return (_signed_result if signed else run_result)(goal, signal, settings)
+
+
+def _transform_for_signs(source: object) -> Transform:
+    transform = source.transform if isinstance(source, Compiled) else source
+    if not isinstance(transform, Transform):
+        raise ValueError(
+            'signed=True needs a transform, such as cirq_dct.Transform("dct2", points=8), or one '
+            "that is compiled. It does not take a gate or a circuit."
+        )
+    return transform
+
+
+def _signed_result(goal: Ideal, signal: ArrayLike, settings: Settings) -> RunResult:
+    transform = _transform_for_signs(goal.compiled)
+    samples = flat_if_shaped(as_signal(signal), transform.shape)
+    plan, signals = signed_signals(transform, samples)
+    result, shots = run_result(goal, samples, settings), settings.shots
+    measurement = Measurement.noisy(goal.compiled, transform.size, settings)
+    # With one seed for all, the runs' shots would err together and the error bars be wrong.
+    rng = np.random.default_rng(settings.seed)
+    seeds = rng.integers(2**32, size=len(signals)).tolist()
+    runs, counts, variances = [], [], []
+    for each, seed in zip(signals, seeds, strict=True):
+        part, frequencies = _measured(goal, each, attrs.evolve(settings, seed=seed, budget=False))
+        runs.append(part)
+        if shots is not None:
+            counts.append(measurement.counted_shots(frequencies, shots))
+            variances.append(measurement.mitigation_variance(frequencies, shots, rng))
+    signed = plan.estimate(
+        [part.spectrum for part in runs],
+        counts or None,
+        exact=transform.apply(samples),
+        confidence=settings.confidence,
+        added_variances=variances,
+    )
+    notes = [note for part in (result, *runs) for note in part.notes]
+    notes += [SHOT_NOISE_NOTE] * bool(shots) + notes_on_mean(samples)
+    return attrs.evolve(
+        result, signed=signed, signed_runs=tuple(runs), notes=tuple(dict.fromkeys(notes))
+    )
 
 
 def run_result(goal: Ideal, signal: ArrayLike, settings: Settings) -> RunResult:
+    return _measured(goal, signal, settings)[0]
+
+
+def _measured(goal: Ideal, signal: ArrayLike, settings: Settings) -> tuple[RunResult, np.ndarray]:
+    """One run, and the frequencies of its outcomes."""
     compiled, shots = goal.compiled, settings.shots
     noise = settings.noise_of(compiled.profile)
     unit = goal.unit_signal(signal)
@@ -112,7 +166,7 @@ def run_result(goal: Ideal, signal: ArrayLike, settings: Settings) -> RunResult:
     gates = [timed.operation for part in parts for timed in part.operations]
     success = profile.success_probability(gates, compiled.qubits)
     attempt = profile.shot_time(sum(part.duration for part in parts), compiled.qubits)
-    return RunResult(
+    result = RunResult(
         construction=compiled.construction,
         measured_only=compiled.measured_only,
         qubits=len(compiled.qubits),
@@ -144,6 +198,7 @@ def run_result(goal: Ideal, signal: ArrayLike, settings: Settings) -> RunResult:
         else None,
         **provenance(experiment, settings, answer, error),
     )
+    return result, frequencies
 
 
 def time_per_success(attempt_time: float, probability: float) -> float:

@@ -28,6 +28,11 @@ _PHASES = (1, -1, 1j, -1j)
 # A share of the signal's size that is only rounding.
 _ROUNDING = 1e-9
 
+SHOT_NOISE_NOTE = (
+    "The error bars cover shot noise alone. The device's own noise shrinks and mixes the "
+    "coefficients, and can turn a sign that the shots have settled."
+)
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class SignedCoefficients:
@@ -218,6 +223,19 @@ def signed_signals(transform: Transform, samples: ArrayLike) -> tuple[SignPlan, 
     weights = tuple(length**2 / 4 if length > _ROUNDING else 0.0 for length in lengths)
     plan = SignPlan(offset=offset, weights=weights)
     return plan, [signal for signal, weight in zip(signals, weights, strict=True) if weight]
+
+
+def notes_on_mean(samples: ArrayLike) -> list[str]:
+    """Advice for a signal that is mostly its mean, as an image's block is."""
+    values = np.asarray(samples).astype(complex)
+    values = _divided(values, _peak(values))
+    share = abs(values.mean()) ** 2 / np.mean(np.abs(values) ** 2)
+    if not 0.75 < share < 1 - _ROUNDING:
+        return []
+    return [
+        "The signal is mostly its mean. The errors grow with the whole signal, so the detail is "
+        f"measured about {(1 - share) ** -0.5:.0f} times worse than if you subtract the mean first."
+    ]
 
 
 def _reference(transform: Transform) -> np.ndarray:
