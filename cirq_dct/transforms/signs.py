@@ -27,6 +27,8 @@ from cirq_dct.transforms.transform import Transform
 _PHASES = (1, -1, 1j, -1j)
 # A share of the signal's size that is only rounding.
 _ROUNDING = 1e-9
+# The mean's share of a signal's energy above which it drowns the rest.
+_MOSTLY = 0.9
 
 SHOT_NOISE_NOTE = (
     "The error bars cover shot noise alone. The device's own noise shrinks and mixes the "
@@ -230,11 +232,11 @@ def notes_on_mean(samples: ArrayLike) -> list[str]:
     values = np.asarray(samples).astype(complex)
     values = _divided(values, _peak(values))
     share = abs(values.mean()) ** 2 / np.mean(np.abs(values) ** 2)
-    if not 0.75 < share < 1 - _ROUNDING:
+    if not _MOSTLY < share < 1 - _ROUNDING:
         return []
     return [
-        "The signal is mostly its mean. The errors grow with the whole signal, so the detail is "
-        f"measured about {(1 - share) ** -0.5:.0f} times worse than if you subtract the mean first."
+        "The signal is mostly its mean. The errors grow with the whole signal, so the detail comes "
+        "out better if you subtract the mean first."
     ]
 
 
