@@ -10,9 +10,8 @@ from typing import BinaryIO, TypeAlias
 import attrs
 import numpy as np
 
-from cirq_dct.signals.arrays import as_numbers, as_signal
-from cirq_dct.signals.reading.binary_formats import npy_array, read_pixels
-from cirq_dct.signals.reading.formats import IMAGE, NPY, Hints, contents_of
+from cirq_dct.signals.arrays import as_signal
+from cirq_dct.signals.reading.formats import Hints, array_of, contents_of, is_image, pixels_of
 from cirq_dct.signals.reading.series import Contents
 from cirq_dct.signals.sizing import Pair, fit_shape, sides_of, take_block, window_slice
 
@@ -52,7 +51,7 @@ def read_signal(
         OSError: The file cannot be read.
     """
     with _opened(path) as content:
-        if IMAGE.match(content):
+        if is_image(content):
             raise ValueError(
                 "This is an image, which needs the two-dimensional transform: give two sizes "
                 "(--points 8x8) and choose a part by --block alone, or use read_block."
@@ -88,18 +87,18 @@ def read_block(
     """
     with _opened(path) as content:
         sides = sides_of(shape)
-        if len(sides) > 2 and (block is not None or IMAGE.match(content)):
+        if len(sides) > 2 and (block is not None or is_image(content)):
             raise ValueError(
                 f"Images and the block option (--block) are for two axes, not {len(sides)}."
             )
-        if IMAGE.match(content):
-            values = read_pixels(content, channel)
+        if is_image(content):
+            values = pixels_of(content, channel)
         elif channel is not None:
             raise ValueError("This is no image, so the channel option does not apply.")
         elif len(sides) == 2:
             values = _contents(content, path, header, decimal, encoding).matrix()
-        elif NPY.match(content) and not (array := npy_array(content)).dtype.names:
-            values = as_numbers(array)
+        elif (array := array_of(content, Hints())) is not None:
+            values = array
         else:
             contents = _contents(content, path, header, decimal, encoding)
             if len(contents.columns) > 2:
@@ -122,7 +121,7 @@ def read_image(path: Source, *, channel: str | None = None) -> np.ndarray:
         channel: What to take from a colour image: "luma" (the default), "red", "green" or "blue".
     """
     with _opened(path) as content:
-        return read_pixels(content, channel)
+        return pixels_of(content, channel)
 
 
 @contextlib.contextmanager

@@ -3,14 +3,16 @@
 import re
 
 import attrs
+import numpy as np
 
-from cirq_dct.signals.reading.binary_formats import read_npy, read_wav
+from cirq_dct.signals.arrays import as_numbers
+from cirq_dct.signals.reading.binary_formats import npy_array, read_npy, read_pixels, read_wav
 from cirq_dct.signals.reading.series import Contents
 from cirq_dct.signals.reading.text_formats import text_contents
 
-NPY = re.compile(rb"\x93NUMPY")
+_NPY = re.compile(rb"\x93NUMPY")
 _WAV = re.compile(rb"(?s)(RIFF|RIFX|RF64)....WAVE")
-IMAGE = re.compile(
+_IMAGE = re.compile(
     rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|II\*\0|MM\0\*|RIFF....WEBP"
     rb"|P[1-6]\s+(#[^\n]*\n\s*)*\d+ \d+\s"
 )
@@ -25,17 +27,43 @@ _UNREAD_FORMATS = {
 
 @attrs.frozen(kw_only=True)
 class Hints:
-    """What the user said of how to read a file; see `read_signal`."""
+    """What the user said of how to read a file; see `read_signal`.
+
+    Attributes:
+        sheet: A workbook's sheet, or an array of a .npz or .mat file, by name or by number from 1.
+    """
 
     header: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    sheet: int | str | None = None
+
+
+def is_image(content: bytes) -> bool:
+    return bool(_IMAGE.match(content))
+
+
+def pixels_of(content: bytes, channel: str | None) -> np.ndarray:
+    """An image's grey levels on the file's own scale."""
+    return read_pixels(content, channel)
+
+
+def array_of(content: bytes, hints: Hints) -> np.ndarray | None:
+    """The numbers of a .npy, .npz or .mat file with all their axes; None if it is no such array."""
+    if hints.sheet is None and _NPY.match(content):
+        array = npy_array(content)
+        return None if array.dtype.names else as_numbers(array)
+    return None
 
 
 def contents_of(content: bytes, name: str, hints: Hints) -> Contents:
     if hints.decimal not in (None, ".", ","):
         raise ValueError(f"The decimal mark must be '.' or ',', not {hints.decimal!r}.")
-    if NPY.match(content):
+    if hints.sheet is not None:
+        raise ValueError(
+            "This is no workbook, .npz or .mat file, so the sheet option (--sheet) does not apply."
+        )
+    if _NPY.match(content):
         return read_npy(content)
     if _WAV.match(content):
         return read_wav(content)
