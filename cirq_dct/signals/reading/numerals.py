@@ -60,6 +60,12 @@ def is_sample(text: str) -> bool:
     return is_number(text) or bool(_NOT_FINITE.fullmatch(text) or _MISSING.fullmatch(text))
 
 
+def with_unit(cell: str) -> tuple[str, str] | None:
+    """The number's text and the unit of a value such as "1.5 V", or None if it is no such value."""
+    found = re.fullmatch(r"(.*[\d.]) ?([^\W\d_]{1,3}|°[CF]?)", tidy(cell))
+    return (found[1], found[2]) if found and is_number(found[1]) and not is_number(cell) else None
+
+
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The mark that the first telling number shows: 1,5 and 0,125 tell, but 1,125 does not."""
     for text in texts:

@@ -25,7 +25,24 @@ _SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|mean|average)\W*")
 
 
 def read_text(text: str, decimal: str | None, header: bool | None) -> Contents:
-    delimiter, rows, comments = split(text, decimal)
+    return _read_rows(*split(text, decimal), decimal, header)
+
+
+def read_cells(rows: Sequence[Sequence[str]], header: bool | None) -> Contents:
+    """The table in a sheet's cells, given as text with a decimal point; "" is an empty cell."""
+    filled = []
+    for number, row in enumerate(rows, 1):
+        cells = [cell.strip() for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            filled.append(Row(number, cells, is_split=True))
+    return _read_rows("\t", filled, [], ".", header)
+
+
+def _read_rows(
+    delimiter: str, rows: list[Row], comments: list[Row], decimal: str | None, header: bool | None
+) -> Contents:
     numeric = _numeric_columns(rows)
     if not numeric:
         for row in rows[1:2] or rows:
