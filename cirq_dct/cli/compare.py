@@ -89,8 +89,8 @@ def compare(
     allowance = {"shots": shots, "time_limit": time_limit}
     settings |= {name: value for name, value in allowance.items() if value is not None}
     with output.working("Comparing"):
-        transform, signal = (
-            (source.sized(kind), None) if source.signal is None else source.read(kind)
+        transform, signal, reading = (
+            (source.sized(kind), None, None) if source.signal is None else source.read(kind)
         )
         profiles = options.profiles_named(devices)
         needs_budget = budget or picture == "budget" or report_path is not None
@@ -105,9 +105,8 @@ def compare(
     draw = report.plot_error_budget if picture == "budget" else report.plot_comparison
     files.write_plot(plot_path, lambda: draw(table), title=str(transform))
     rows = cirq_dct.simulation.plain(table)
-    output.emit(
-        output_format, value=rows, rows=rows, text=_text(str(transform), table, profiles, budget)
-    )
+    text = _text(str(transform), table, profiles, budget)
+    output.emit(output_format, value=rows, rows=rows, text=text, reading=reading)
     for row in rows:
         if row["status"] != "ok":
             output.note(output.paragraph(f"No result on {row['device']}: {as_typed(row['notes'])}"))

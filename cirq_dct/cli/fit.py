@@ -13,6 +13,7 @@ from cirq_dct.cli import count_files, files, options, output
 from cirq_dct.cli.signal_source import SignalSource
 
 if TYPE_CHECKING:
+    from cirq_dct.signals.reading.account import Reading
     from cirq_dct.simulation import NoiseFit
 
 
@@ -70,23 +71,35 @@ def fit(
     if not jobs and not counts:
         raise click.UsageError("Give one or more jobs, or --counts CIRCUIT COUNTS.")
     files.protect_inputs([path], [device, source.signal, *(n for pair in counts for n in pair)])
-    results = [*map(cirq_dct.ionq.load_job, jobs), *_counted(counts, source)]
+    fetched = list(map(cirq_dct.ionq.load_job, jobs))
+    counted, reading = _counted(counts, source)
     given = {name: value for name, value in settings.items() if value is not None}
     with output.working("Fitting"):
-        result = cirq_dct.fit_noise_scale(results, device, **given)
+        result = cirq_dct.fit_noise_scale([*fetched, *counted], device, **given)
     if path:
         write_atomically(path, result.profile.to_toml())
         output.note(f"Saved {result.profile.description}. Use it with --device {path}")
     value = result.to_dict()
     row = {name: cell for name, cell in value.items() if not isinstance(cell, list | dict)}
     row["interval_low"], row["interval_high"] = result.interval
-    output.emit(output_format, value=value, rows=[row], text=_text(result), notes=result.notes)
+    output.emit(
+        output_format,
+        value=value,
+        rows=[row],
+        text=_text(result),
+        notes=result.notes,
+        reading=reading,
+    )
 
 
-def _counted(names: tuple[tuple[str, str], ...], source: SignalSource) -> list[tuple[Any, ...]]:
+def _counted(
+    names: tuple[tuple[str, str], ...], source: SignalSource
+) -> "tuple[list[tuple[Any, ...]], Reading | None]":
+    """The results to fit, and what was read of the signal: only its padding can differ."""
     from cirq_dct.signals.axes import join_axes
 
     results: list[tuple[Any, ...]] = []
+    reading = None
     for circuit_name, counts_name in names:
         counts = count_files.read_counts(counts_name)
         circuit = count_files.read_circuit(circuit_name)
@@ -97,13 +110,13 @@ def _counted(names: tuple[tuple[str, str], ...], source: SignalSource) -> list[t
         if source.signal is None:
             raise ValueError(f"{circuit_name} is a transform. Give the --signal that was loaded.")
         points = transform.shape if len(transform.shape) > 1 else transform.size
-        _, signal = attrs.evolve(source, points=source.points or points).read(
+        _, signal, reading = attrs.evolve(source, points=source.points or points).read(
             join_axes(transform.kind)
         )
         results.append((circuit, counts, signal))
     if source != SignalSource() and all(len(result) == 2 for result in results):
         raise ValueError("--signal and its options go with --counts of a compiled transform.")
-    return results
+    return results, reading
 
 
 def _text(result: "NoiseFit") -> Iterator[str]:

@@ -162,7 +162,7 @@ def signal_options(*, required: bool = True) -> Decorator:
         SignalSource,
         signal=_option(
             "FILE",
-            "CSV, TSV, text, JSON, .npy, WAV or an image; - for standard input.",
+            "A table, workbook, JSON, saved array, WAV or image; - for standard input.",
             required=required,
         ),
         points=_option(
@@ -170,6 +170,7 @@ def signal_options(*, required: bool = True) -> Decorator:
             "The size: 16, or one for each axis, as in 8x8.  [default: the signal's]",
             type=PointsType(),
         ),
+        sheet=_option("NAME|NUMBER", "A sheet, or an array of a .npz or .mat file, from 1."),
         column=_option("NAME|NUMBER", "A column, WAV channel or JSON key, from 1."),
         row=_option("NAME|NUMBER", "A row of samples, from 1."),
         window=_option("START:LENGTH", "Take LENGTH samples, skipping START."),

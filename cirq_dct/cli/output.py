@@ -17,6 +17,7 @@ import click
 if TYPE_CHECKING:
     import pandas as pd
 
+    from cirq_dct.signals.reading.account import Reading
     from cirq_dct.transforms import Transform
 
 Rows = Iterable[Mapping[str, Any]]
@@ -28,20 +29,32 @@ _WIDEST = 110
 
 
 def emit(
-    output_format: str, *, value: Any, rows: Rows, text: Iterable[str], notes: Sequence[str] = ()
+    output_format: str,
+    *,
+    value: Any,
+    rows: Rows,
+    text: Iterable[str],
+    notes: Sequence[str] = (),
+    reading: "Reading | None" = None,
 ) -> None:
     """Print a result as --format asks: `value` as JSON, `rows` as CSV, or the blocks of `text`.
 
-    `notes` follow the text. CSV has no place for them, so there they go to standard error.
+    `notes` follow the text, and the `reading` of a signal comes before it. CSV has no place for
+    either, so there they go to standard error. In JSON the reading is each object's `signal`.
     """
+    said = paragraph(str(reading)) if reading else ""
     if output_format == "json":
+        if reading:
+            field = {"signal": reading.to_dict()}
+            value = [row | field for row in value] if isinstance(value, list) else value | field
         click.echo(json.dumps(value, indent=2, allow_nan=False))
     elif output_format == "csv":
         emit_file(csv_text(rows))
-        if notes:
-            note(bullets(notes))
+        for remark in filter(None, [said, bullets(notes)]):
+            note(remark)
     else:
-        click.echo(_in_known_signs(printable("\n\n".join(filter(None, [*text, bullets(notes)])))))
+        blocks = filter(None, [said, *text, bullets(notes)])
+        click.echo(_in_known_signs(printable("\n\n".join(blocks))))
 
 
 def _in_known_signs(text: str) -> str:

@@ -1,7 +1,8 @@
 """Handing the signal options to the reader that they are meant for."""
 
+import math
 import sys
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import attrs
 
@@ -10,6 +11,7 @@ import cirq_dct
 if TYPE_CHECKING:
     import numpy as np
 
+    from cirq_dct.signals.reading.account import Reading
     from cirq_dct.transforms import Transform
 
 Points = int | tuple[int, ...]
@@ -32,47 +34,41 @@ class SignalSource:
     header: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
 
-    def read(self, kind: str) -> "tuple[Transform, np.ndarray]":
-        """The transform of --points, or else of the signal's length, and samples that fit it."""
-        from cirq_dct import signals
-        from cirq_dct.signals.axes import split_axes
+    def read(self, kind: str) -> "tuple[Transform, np.ndarray, Reading]":
+        """The transform of --points or of the signal's length, samples that fit, and their origin.
+
+        The file is read before Cirq is imported, so that a faulty one is refused at once.
+        """
+        from cirq_dct.signals.reading.files import block_and_reading, series_and_reading
+        from cirq_dct.signals.reading.formats import Hints
+        from cirq_dct.signals.sizing import check_loadable, fit_length
 
         file = self._file()
-        text: dict[str, Any] = {
-            "header": self.header,
-            "decimal": self.decimal,
-            "encoding": self.encoding,
-        }
-        # The file is read before Cirq is imported, so that a faulty one is refused at once.
+        hints = Hints(
+            header=self.header, decimal=self.decimal, encoding=self.encoding, sheet=self.sheet
+        )
+        check_loadable(self._size(), "Give fewer --points.")
         is_series = (self.column, self.row, self.window) != (None, None, None)
         if isinstance(self.points, tuple) and not is_series:
-            block = signals.read_block(
-                file,
-                self.points,
-                block=self.block,
-                pad=self.pad,
-                channel=self.channel,
-                **text,
+            block, reading = block_and_reading(
+                file, hints, self.points, block=self.block, pad=self.pad, channel=self.channel
             )
-            return cirq_dct.Transform(kind, self.points), block
+            return self._transform(kind, block.size), block, reading
 
-        if isinstance(self.points, tuple):
-            self._refuse("does not go with --column, --row or --window", "block", "channel")
-        self._refuse("needs two sizes, as in --points 8x8", "block", "channel")
-        if self.points is None and len(names := split_axes(kind)) > 1:
-            example = "x".join(str(_some_size(name)) for name in names)
-            raise ValueError(f"Give a size for each axis of {kind}, as in --points {example}.")
-        samples = signals.read_signal(
-            file, column=self.column, row=self.row, window=self.window, **text
+        self._check_series_options(kind)
+        samples, reading = series_and_reading(
+            file,
+            hints,
+            column=self.column,
+            row=self.row,
+            window=self.window,
+            check_length=self._check_length,
         )
-        if self.points is None:
-            sizes = cirq_dct.transforms.nearest_sizes(kind, len(samples))
-            samples = signals.fit_length(samples, sizes, pad=self.pad)
-            return cirq_dct.Transform(kind, len(samples)), samples
-        transform = cirq_dct.Transform(kind, self.points)
-        samples = signals.fit_length(samples, transform.size, pad=self.pad)
-        return transform, samples.reshape(transform.shape)
+        transform = self._transform(kind, len(samples))
+        fitted = fit_length(samples, transform.size, pad=self.pad).reshape(transform.shape)
+        return transform, fitted, attrs.evolve(reading, padding=fitted.size - len(samples))
 
     def sized(self, kind: str) -> "Transform":
         """The transform of --points, where no signal is given."""
@@ -81,6 +77,41 @@ class SignalSource:
         reading = [name for name in attrs.fields_dict(SignalSource) if name not in _NOT_READING]
         self._refuse("says how to read a --signal, and none is given", *reading)
         return cirq_dct.Transform(kind, self.points)
+
+    def _size(self) -> int:
+        """All the points of --points, or 0 without it."""
+        return math.prod(self.points) if isinstance(self.points, tuple) else self.points or 0
+
+    def _check_series_options(self, kind: str) -> None:
+        from cirq_dct.signals.axes import split_axes
+
+        if isinstance(self.points, tuple):
+            self._refuse("does not go with --column, --row or --window", "block", "channel")
+        self._refuse("needs two sizes, as in --points 8x8", "block", "channel")
+        if self.points is None and len(names := split_axes(kind)) > 1:
+            example = "x".join(str(_some_size(name)) for name in names)
+            raise ValueError(f"Give a size for each axis of {kind}, as in --points {example}.")
+
+    def _check_length(self, length: int) -> None:
+        from cirq_dct.signals.sizing import check_loadable
+
+        window = f"0:{self._size()}" if self.points else "START:LENGTH"
+        check_loadable(length, f"Take fewer samples by the window option (--window {window}).")
+
+    def _transform(self, kind: str, length: int) -> "Transform":
+        from cirq_dct.signals.sizing import MAX_LOADED, check_loadable, fitted_length
+
+        points = self.points
+        if points is None:
+            below, above = cirq_dct.transforms.nearest_sizes(kind, length)
+            # Padding is not offered up to a size that would then be refused.
+            is_offered = self.pad or above <= MAX_LOADED
+            points = fitted_length(length, [below, above if is_offered else None], self.pad)
+        transform = cirq_dct.Transform(kind, points)
+        check_loadable(
+            2**transform.num_qubits, f"The {transform} needs so many: take fewer points."
+        )
+        return transform
 
     def _file(self) -> str | BinaryIO:
         if not self.signal:

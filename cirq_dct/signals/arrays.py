@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 MAX_SAMPLES = 2**24
+_LONG_LIST = 2**16
 
 
 def as_signal(values: ArrayLike) -> np.ndarray:
@@ -47,13 +48,7 @@ def normalized(signal: ArrayLike) -> np.ndarray:
 
 def as_numbers(values: ArrayLike) -> np.ndarray:
     """A float64 or complex128 copy of any shape. Masked entries and None become NaN."""
-    if isinstance(values, str | bytes | os.PathLike):
-        raise ValueError("A signal is an array of numbers. To read a file, use read_signal.")
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise ValueError("The signal's rows differ in length.") from None
-    check_size(array.size)
+    array = _as_array(values)
     is_complex = np.iscomplexobj(array)
     if array.dtype.kind not in "biufc":
         for item in array.flat:
@@ -67,6 +62,26 @@ def as_numbers(values: ArrayLike) -> np.ndarray:
         raise ValueError("The signal holds a number beyond 1.8e308. Scale it down.") from None
     if isinstance(values, np.ma.MaskedArray):
         array[np.ma.getmaskarray(values)] = np.nan
+    return array
+
+
+def sample_count(values: ArrayLike) -> int:
+    """How many samples there are at least. A long list is not converted to find out."""
+    if isinstance(values, list | tuple | range) and len(values) > _LONG_LIST:
+        return len(values)
+    return _as_array(values).size
+
+
+def _as_array(values: ArrayLike) -> np.ndarray:
+    if isinstance(values, str | bytes | os.PathLike):
+        raise ValueError("A signal is an array of numbers. To read a file, use read_signal.")
+    if isinstance(values, list | tuple | range):
+        check_size(len(values))
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError("The signal's rows differ in length.") from None
+    check_size(array.size)
     return array
 
 

@@ -12,6 +12,9 @@ from cirq_dct.signals.axes import flat_if_shaped, join_axes, split_axes
 
 Pair = Sequence[int] | str
 
+MAX_LOADING_QUBITS = 14
+MAX_LOADED = 2**MAX_LOADING_QUBITS
+
 
 def fit_length(
     signal: ArrayLike, points: int | Iterable[int | None], *, pad: bool = False
@@ -29,23 +32,35 @@ def fit_length(
     samples = as_signal(signal)
     if samples.ndim != 1:
         raise ValueError(f"The signal has the shape {samples.shape}. Take one row or column.")
+    return np.pad(samples, (0, fitted_length(len(samples), points, pad) - len(samples)))
+
+
+def fitted_length(length: int, points: int | Iterable[int | None], pad: bool) -> int:
+    """The length that `fit_length` gives, which needs no sample to be converted."""
     sizes = sorted(
         {size for size in (points if isinstance(points, Iterable) else [points]) if size}
     )
-    length = len(samples)
     if length in sizes:
-        return samples
+        return length
     longer = [size for size in sizes if size > length]
     shorter = [size for size in sizes if size < length]
     if pad and longer:
         check_size(longer[0])
-        return np.pad(samples, (0, longer[0] - length))
+        return longer[0]
     offers = [f"fill up to {size} with zeros by the pad option (--pad)" for size in longer[:1]]
     offers += [f"take {size} by the window option (--window 0:{size})" for size in shorter[-1:]]
     raise ValueError(
         f"The signal has {length} sample{'s' * (length != 1)}, but the transform takes "
         f"{' or '.join(map(str, sizes))}. You can {', or '.join(offers)}."
     )
+
+
+def check_loadable(amplitudes: int, advice: str = "Take a shorter window of the signal.") -> None:
+    if amplitudes > MAX_LOADED:
+        raise ValueError(
+            "Loading takes about one two-qubit gate a sample, so it is limited to "
+            f"{MAX_LOADED:,} amplitudes ({MAX_LOADING_QUBITS} qubits), not {amplitudes:,}. {advice}"
+        )
 
 
 def image_blocks(image: ArrayLike, shape: Pair = (8, 8), *, pad: bool = False) -> np.ndarray:
@@ -60,24 +75,27 @@ def image_blocks(image: ArrayLike, shape: Pair = (8, 8), *, pad: bool = False) -
     rows, columns = block_shape(shape)
     if pixels.ndim != 2:
         raise ValueError(f"A grey image has two dimensions, but the shape is {pixels.shape}.")
-    pixels = _padded(pixels, (rows, columns), pad)
+    pixels = whole_blocks(pixels, (rows, columns), pad)
     return pixels.reshape(len(pixels) // rows, rows, -1, columns).swapaxes(1, 2)
 
 
-def take_block(pixels: np.ndarray, shape: Pair, block: Pair | None, pad: bool) -> np.ndarray:
-    rows, columns = block_shape(shape)
-    down, across = -(-pixels.shape[0] // rows), -(-pixels.shape[1] // columns)
+def block_slices(size: Sequence[int], shape: Pair, block: Pair | None) -> tuple[slice, slice]:
+    """The rows and columns of one block, in a matrix of this size. It ends at the edges."""
+    (height, width), (rows, columns) = size, block_shape(shape)
+    down, across = -(-height // rows), -(-width // columns)
     choice = f"the block option, from --block 0,0 to --block {down - 1},{across - 1}"
     if block is None and down * across > 1:
         raise ValueError(
-            f"{pixels.shape[0]}×{pixels.shape[1]} values make {down}×{across} blocks of "
+            f"{height}×{width} values make {down}×{across} blocks of "
             f"{rows}×{columns}. Choose one with {choice}."
         )
     i, j = (0, 0) if block is None else _pair(block, "block", "ROW,COLUMN")
     if i >= down or j >= across:
         raise ValueError(f"There is no block {i},{j}. Choose one with {choice}.")
-    part = pixels[i * rows : (i + 1) * rows, j * columns : (j + 1) * columns]
-    return _padded(part, (rows, columns), pad)
+    return (
+        slice(i * rows, min((i + 1) * rows, height)),
+        slice(j * columns, min((j + 1) * columns, width)),
+    )
 
 
 def fit_shape(values: np.ndarray, shape: Sequence[int], pad: bool) -> np.ndarray:
@@ -141,7 +159,7 @@ def _pair(value: Pair, option: str, form: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
-def _padded(pixels: np.ndarray, shape: tuple[int, int], pad: bool) -> np.ndarray:
+def whole_blocks(pixels: np.ndarray, shape: Sequence[int], pad: bool) -> np.ndarray:
     missing = [-size % step for size, step in zip(pixels.shape, shape, strict=True)]
     if any(missing) and not pad:
         raise ValueError(

@@ -15,7 +15,9 @@ from cirq_dct.compiler.symbols import checked_values
 from cirq_dct.devices import DeviceLike
 from cirq_dct.devices.native_gates import is_played
 from cirq_dct.signals import as_signal
+from cirq_dct.signals.arrays import sample_count
 from cirq_dct.signals.axes import flat_if_shaped
+from cirq_dct.signals.sizing import check_loadable
 from cirq_dct.simulation.engines.experiment import READOUT, Experiment
 from cirq_dct.simulation.engines.ideal import Ideal
 from cirq_dct.simulation.engines.solving import DEFAULT_EFFORT, Statistic, choose_engine, solve
@@ -55,7 +57,7 @@ def run(
     Args:
         transform: A transform, which `compile_for_measurement` compiles for `device` with the
             `compile_options`; a gate or circuit of your own; or the result of `compile_for`.
-        signal: Real or complex values, of any magnitude.
+        signal: Real or complex values, of any magnitude: at most 16,384.
         signed: Whether to add `signed`, a transform's coefficients with their signs. That takes two
             more runs, or four for a complex signal, each with all the `shots`.
         shots: How many shots to draw. By default the exact probabilities are returned.
@@ -80,6 +82,7 @@ def run(
     )
     if signed:
         _transform_for_signs(transform)
+    check_loading(transform, signal)
     compiled = ready_to_simulate(
         compiled_once(transform, device, compile_options, params), params=params
     )
@@ -125,6 +128,15 @@ def _signed_result(goal: Ideal, signal: ArrayLike, settings: Settings) -> RunRes
     return attrs.evolve(
         result, signed=signed, signed_runs=tuple(runs), notes=tuple(dict.fromkeys(notes))
     )
+
+
+def check_loading(source: object, signal: ArrayLike) -> None:
+    """Refuse what is too long to load before the compiler's work, and not after it."""
+    check_loadable(sample_count(signal))
+    if isinstance(source, Transform):
+        check_loadable(2**source.num_qubits)
+    elif isinstance(source, Compiled):
+        check_loadable(2 ** len(source.input_qubits))
 
 
 def run_result(goal: Ideal, signal: ArrayLike, settings: Settings) -> RunResult:

@@ -4,16 +4,24 @@ import contextlib
 import math
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import BinaryIO, TypeAlias
 
 import attrs
 import numpy as np
 
 from cirq_dct.signals.arrays import as_signal
+from cirq_dct.signals.reading.account import Reading
 from cirq_dct.signals.reading.formats import Hints, array_of, contents_of, is_image, pixels_of
+from cirq_dct.signals.reading.parts import Part, array_part, matrix_part, series_part, table_part
 from cirq_dct.signals.reading.series import Contents
-from cirq_dct.signals.sizing import Pair, fit_shape, sides_of, take_block, window_slice
+from cirq_dct.signals.sizing import (
+    Pair,
+    fit_shape,
+    fitted_length,
+    sides_of,
+    whole_blocks,
+)
 
 Source: TypeAlias = str | os.PathLike[str] | BinaryIO
 
@@ -29,8 +37,9 @@ def read_signal(
     header: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: int | str | None = None,
 ) -> np.ndarray:
-    """The samples in a CSV, TSV, text, JSON, .npy or WAV file, real or complex, not normalised.
+    """The samples in a table, JSON, a saved array or a WAV file, real or complex, not normalised.
 
     No option is needed unless the file is ambiguous, and then the message names it.
 
@@ -44,20 +53,15 @@ def read_signal(
             By default it is data, with a warning if it looks like the 0, 1, ... of pandas.
         decimal: The decimal mark, "." or ",".
         encoding: The code page of a text file that is not Unicode, such as "cp1251".
+        sheet: A workbook's sheet, or an array of a .npz or .mat file, by name or by number from 1.
 
     Raises:
         ValueError: The file is ambiguous, too large or empty, its samples are all zero, or one
             is missing, NaN or infinite.
         OSError: The file cannot be read.
     """
-    with _opened(path) as content:
-        if is_image(content):
-            raise ValueError(
-                "This is an image, which needs the two-dimensional transform: give two sizes "
-                "(--points 8x8) and choose a part by --block alone, or use read_block."
-            )
-        series = _contents(content, path, header, decimal, encoding).choose(column, row)
-        return as_signal(series.read(window_slice(window, series.length)))
+    hints = Hints(header=header, decimal=decimal, encoding=encoding, sheet=sheet)
+    return series_and_reading(path, hints, column=column, row=row, window=window)[0]
 
 
 def read_block(
@@ -70,11 +74,12 @@ def read_block(
     header: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: int | str | None = None,
 ) -> np.ndarray:
     """One block of an image or of a table of numbers, for a transform on several axes.
 
     Args:
-        path: An image, or a matrix in any format of `read_signal`; for more than two axes, a .npy
+        path: An image, or a matrix in any format of `read_signal`; for more than two axes, a saved
             array. One row or column that has just enough samples fills the block row by row.
         shape: The block's size on each axis, such as its rows and columns.
         block: (down, across) or "ROW,COLUMN", in blocks from 0. Needed if there are several, which
@@ -84,33 +89,10 @@ def read_block(
         header: As for `read_signal`.
         decimal: As for `read_signal`.
         encoding: As for `read_signal`.
+        sheet: As for `read_signal`.
     """
-    with _opened(path) as content:
-        sides = sides_of(shape)
-        if len(sides) > 2 and (block is not None or is_image(content)):
-            raise ValueError(
-                f"Images and the block option (--block) are for two axes, not {len(sides)}."
-            )
-        if is_image(content):
-            values = pixels_of(content, channel)
-        elif channel is not None:
-            raise ValueError("This is no image, so the channel option does not apply.")
-        elif len(sides) == 2:
-            values = _contents(content, path, header, decimal, encoding).matrix()
-        elif (array := array_of(content, Hints())) is not None:
-            values = array
-        else:
-            contents = _contents(content, path, header, decimal, encoding)
-            if len(contents.columns) > 2:
-                hint = " For more than two axes, give a .npy array or one run of all the samples."
-                contents = attrs.evolve(contents, hint=contents.hint + hint)
-            values = contents.choose(None, None).read(slice(None))
-        is_flat_run = block is None and values.squeeze().shape == (math.prod(sides),)
-        if len(sides) > 2 or is_flat_run:
-            part = fit_shape(values, sides, pad)
-        else:
-            part = take_block(values, sides, block, pad)
-        return as_signal(part).reshape(part.shape)
+    hints = Hints(header=header, decimal=decimal, encoding=encoding, sheet=sheet)
+    return block_and_reading(path, hints, shape, block=block, pad=pad, channel=channel)[0]
 
 
 def read_image(path: Source, *, channel: str | None = None) -> np.ndarray:
@@ -122,6 +104,67 @@ def read_image(path: Source, *, channel: str | None = None) -> np.ndarray:
     """
     with _opened(path) as content:
         return pixels_of(content, channel)
+
+
+def series_and_reading(
+    path: Source,
+    hints: Hints,
+    *,
+    column: int | str | None,
+    row: int | str | None,
+    window: Pair | None,
+    check_length: Callable[[int], object] = lambda _: None,
+) -> tuple[np.ndarray, Reading]:
+    """`read_signal`, and what it read. `check_length` may refuse before anything is converted."""
+    with _opened(path) as content:
+        if is_image(content):
+            raise ValueError(
+                "This is an image, which needs the two-dimensional transform: give two sizes "
+                "(--points 8x8) and choose a part by --block alone, or use read_block."
+            )
+        contents = _contents(content, path, hints)
+        part = series_part(contents, contents.choose(column, row), row is not None, window)
+        check_length(part.count)
+        samples = as_signal(part.read())
+        return samples, part.reading(_name(path), samples)
+
+
+def block_and_reading(
+    path: Source, hints: Hints, shape: Pair, *, block: Pair | None, pad: bool, channel: str | None
+) -> tuple[np.ndarray, Reading]:
+    """`read_block`, and what it read."""
+    with _opened(path) as content:
+        sides = sides_of(shape)
+        if len(sides) > 2 and (block is not None or is_image(content)):
+            raise ValueError(
+                f"Images and the block option (--block) are for two axes, not {len(sides)}."
+            )
+        if is_image(content):
+            part = matrix_part(pixels_of(content, channel), sides, block, channel)
+        elif channel is not None:
+            raise ValueError("This is no image, so the channel option does not apply.")
+        elif len(sides) == 2:
+            part = table_part(_contents(content, path, hints), sides, block)
+        elif (array := array_of(content, hints)) is not None:
+            part = array_part(array, hints.sheet)
+        else:
+            part = _flat_run(_contents(content, path, hints))
+            fitted_length(part.count, math.prod(sides), pad)
+        values = part.read()
+        if len(sides) > 2 or values.size == math.prod(sides):
+            fitted = fit_shape(values, sides, pad)
+        else:
+            fitted = whole_blocks(values, sides, pad)
+        samples = as_signal(fitted).reshape(fitted.shape)
+        reading = part.reading(_name(path), values if np.iscomplexobj(samples) else values.real)
+        return samples, attrs.evolve(reading, padding=samples.size - values.size)
+
+
+def _flat_run(contents: Contents) -> Part:
+    if len(contents.columns) > 2:
+        hint = " For more than two axes, give a .npy array or one run of all the samples."
+        contents = attrs.evolve(contents, hint=contents.hint + hint)
+    return series_part(contents, contents.choose(None, None), False, None)
 
 
 @contextlib.contextmanager
@@ -153,11 +196,8 @@ def _name(path: Source) -> str:
     return str(getattr(path, "name", "<input>"))
 
 
-def _contents(
-    content: bytes, path: Source, header: bool | None, decimal: str | None, encoding: str | None
-) -> Contents:
-    hints = Hints(header=header, decimal=decimal, encoding=encoding)
+def _contents(content: bytes, path: Source, hints: Hints) -> Contents:
     contents = contents_of(content, _name(path), hints)
     if contents.doubt:
-        warnings.warn(f"{_name(path)}: {contents.doubt}", stacklevel=3)
+        warnings.warn(f"{_name(path)}: {contents.doubt}", stacklevel=4)
     return contents

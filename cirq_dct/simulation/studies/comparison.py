@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from cirq_dct.compiler import Options, compile_for
 from cirq_dct.compiler.unrolling import unrolled
+from cirq_dct.compiler.user_circuits import UserCircuit
 from cirq_dct.devices import DeviceLike, DeviceProfile, bundled_profiles, load_profile
 from cirq_dct.simulation.engines.experiment import Experiment
 from cirq_dct.simulation.engines.ideal import Ideal
@@ -17,7 +18,7 @@ from cirq_dct.simulation.engines.solving import choose_engine
 from cirq_dct.simulation.error_budget import process_lines
 from cirq_dct.simulation.fidelity import coherent, process_result
 from cirq_dct.simulation.filtering import heralded_experiment
-from cirq_dct.simulation.running import time_per_success, with_values_checked
+from cirq_dct.simulation.running import check_loading, time_per_success, with_values_checked
 from cirq_dct.simulation.settings import Settings
 from cirq_dct.simulation.studies import ranking
 from cirq_dct.simulation.studies.ranking import DEFAULT_SHOTS, DEFAULT_TIME_LIMIT, Score
@@ -111,6 +112,8 @@ def compare(
     if isinstance(transform, cirq.AbstractCircuit):
         # So that its tags get one warning, and not one for each device.
         transform = unrolled(transform)
+    if signal is not None:
+        _check_signal(transform, signal)
     experiments, heralded, failures = [], [], []
     for profile in distinct_profiles(devices):
         try:
@@ -148,6 +151,19 @@ def compare(
     for profile, failure in failures:
         rows.append(failed_row(profile.name, str(failure)) | ranking.machine_columns(profile))
     return typed_table(rows, columns | ranking.RANK_COLUMNS)
+
+
+def _check_signal(source: Transform | cirq.AbstractCircuit | cirq.Gate, signal: ArrayLike) -> None:
+    try:
+        check_loading(source, signal)
+    except ValueError:
+        if isinstance(source, cirq.Gate):
+            source = cirq.Circuit(source.on(*cirq.LineQid.for_gate(source)))
+        # A filter's signal is not loaded by gates, so it may be longer.
+        if not (
+            isinstance(source, cirq.AbstractCircuit) and UserCircuit.from_circuit(source).heralds
+        ):
+            raise
 
 
 def checked_options(compile_options: Mapping[str, Any]) -> Options:
