@@ -80,7 +80,7 @@ def run(
     if measured_only is not None:
         compiling["measured_only"] = measured_only
     with output.working("Simulating"):
-        transform, samples = source.read(kind)
+        transform, samples, reading = source.read(kind)
         result = cirq_dct.run(
             transform,
             samples,
@@ -103,6 +103,7 @@ def run(
         rows=rows,
         text=_text(title, transform, result, value),
         notes=result.notes,
+        reading=reading,
     )
 
 

@@ -77,7 +77,8 @@ def submit(
     if plot_path and (no_wait or dry_run):
         raise click.UsageError("--plot needs the job's result. Give it to `cirq-dct jobs fetch`.")
     files.protect_inputs([plot_path], [source.signal, settings["device"]])
-    transform, samples = source.read(kind)
+    transform, samples, reading = source.read(kind)
+    note(str(reading))
     from cirq_dct import ionq
 
     client = ionq.Client(time_limit=network_timeout)

@@ -38,6 +38,7 @@ def test_each_option_gives_the_library_s_result(cli, flags, options):
     transform = cirq_dct.Transform("dct2", 4)
     expected = cirq_dct.run(transform, SIGNAL, "ionq-forte", **{"budget": False} | options)
     result = cli.json(f"{RUN} --signal signal.csv {flags}")
+    assert result.pop("signal")["first_values"] == SIGNAL.tolist()
     assert result == {"kind": "dct2", "points": 4, "shape": [4], **expected.to_dict()}
 
 
