@@ -67,17 +67,17 @@ class Cell:
         except Exception as error:
             known = isinstance(error, ValueError)
             return self.failure(str(error) if known else f"{type(error).__name__}: {error}")
-        return self._labels() | row | {"key": key}
+        return self.labels() | row | {"key": key}
 
     def failure(self, reason: str) -> Row:
         failed = comparison.failed_row(self.profile.name, reason)
         return (
-            self._labels()
+            self.labels()
             | failed
             | {"key": _digest(self._identity(), attrs.asdict(self.compile_options))}
         )
 
-    def _labels(self) -> Row:
+    def labels(self) -> Row:
         labels: Row = {
             "kind": join_axes(self.transform.kind),
             "points": self.transform.size,
@@ -102,7 +102,7 @@ class Cell:
         # No row depends on it, and rows were saved before profiles stated it.
         if figures.pop("availability", None):
             figures = DeviceProfile.from_dict(figures).to_dict()
-        return [MODEL_VERSION, self._labels(), figures, method, budget, *marks]
+        return [MODEL_VERSION, self.labels(), figures, method, budget, *marks]
 
 
 @functools.lru_cache(maxsize=4)

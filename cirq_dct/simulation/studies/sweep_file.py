@@ -16,9 +16,12 @@ from typing import Any
 import pandas as pd
 
 from cirq_dct._files import write_atomically
+from cirq_dct.simulation.studies import sweep_dialects
 from cirq_dct.simulation.studies.comparison import LOSS_PREFIX, typed_table
-from cirq_dct.simulation.studies.sweep_cells import KEY_LENGTH, Row, sweep_columns
+from cirq_dct.simulation.studies.sweep_cells import Row, sweep_columns
+from cirq_dct.simulation.studies.sweep_rows import HASH, latest, stand_in_request
 
+# A column that the user added has the type `object`, and is written back as it was found.
 Columns = dict[str, type]
 
 FORMAT_VERSION = 3
@@ -37,13 +40,13 @@ _VERSION_1_LOSSES = {
 _BOOKKEEPING: Columns = {"format_version": int, "request": str}
 # A spreadsheet would run text that starts like this; an apostrophe before it keeps it text.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
-_REQUEST = re.compile(f"[0-9a-f]{{{KEY_LENGTH}}}")
 
 
 def load_sweep(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Every row in a sweep's file, finished or not, without computing or changing anything."""
     columns, rows = _parse(Path(path))
-    return typed_table(_latest(rows), {k: v for k, v in columns.items() if k not in _BOOKKEEPING})
+    shown = {k: v for k, v in columns.items() if k not in _BOOKKEEPING and v is not object}
+    return typed_table(latest(rows), shown)
 
 
 class SweepFile:
@@ -77,7 +80,7 @@ class SweepFile:
         if exists:
             saved, rows = _parse(self._path)
             self._columns = _file_columns([*saved, *self._columns])
-            self.rows = [{"refocus": False} | row for row in _latest(rows)]
+            self.rows = [{"refocus": False} | row for row in latest(rows)]
         lines = (_line(row, self._columns) for row in self.rows)
         content = (_header(self._columns) + "".join(lines)).encode()
         if not exists or content != self._path.read_bytes():
@@ -86,11 +89,9 @@ class SweepFile:
 
 def _file_columns(saved: Collection[str] = ()) -> Columns:
     """Today's columns, and any further ones that a file already holds."""
-    return (
-        sweep_columns(refocus="refocus" in saved)
-        | dict.fromkeys(_losses(saved), float)
-        | _BOOKKEEPING
-    )
+    ours = sweep_columns(refocus="refocus" in saved) | dict.fromkeys(_losses(saved), float)
+    added: Columns = {name: object for name in saved if name not in ours | _BOOKKEEPING}
+    return ours | added | _BOOKKEEPING
 
 
 def _losses(columns: Iterable[str]) -> list[str]:
@@ -99,11 +100,6 @@ def _losses(columns: Iterable[str]) -> list[str]:
 
 def _header(columns: Columns) -> str:
     return _csv_line(columns)
-
-
-def _latest(rows: list[Row]) -> list[Row]:
-    by_request = {row["request"]: row for row in rows}
-    return list({row["key"]: row for row in by_request.values()}.values())
 
 
 def _line(row: Row, columns: Columns) -> str:
@@ -119,73 +115,112 @@ def _csv_line(fields: Iterable[Any]) -> str:
 
 
 def _field(value: Any, kind: type) -> Any:
-    if value is None or kind is not str:
-        return None if value is None else kind(value)
+    if value is None or kind is object:
+        return value
+    if kind is not str:
+        return kind(value)
     text = " ".join(value.split())
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
-def _row(fields: dict[str, str], columns: Columns) -> Row:
-    return {
-        name: _value(fields[name], kind) if fields.get(name) else None
-        for name, kind in columns.items()
-    }
+def _row(fields: dict[str, str], columns: Columns, mark: str = ".") -> Row:
+    row: Row = {}
+    for name, kind in columns.items():
+        try:
+            row[name] = _value(fields[name], kind, mark) if fields.get(name) else None
+        except ValueError:
+            raise ValueError(f"its {name} is {fields[name]!r:.40}") from None
+    # To a spreadsheet, the shape of one axis is a number like any other.
+    row["shape"] = row["shape"] and re.sub(r"[.,]0+$", "", row["shape"])
+    return row
 
 
-def _value(text: str, kind: type) -> Any:
-    if kind is str:
-        return text.removeprefix("'")
+def _value(text: str, kind: type, mark: str) -> Any:
+    if kind in (str, object):
+        return text.removeprefix("'") if kind is str else text
     if kind is bool:
-        # A spreadsheet saves these in capitals.
-        return bool(("false", "true").index(text.lower()))
+        return sweep_dialects.truth(text)
+    value = sweep_dialects.number(text, mark)
     # pandas writes a column of integers with gaps as 8.0.
-    return kind(text.removesuffix(".0"))
+    if kind is int and not (value.is_finite() and value.adjusted() < 400 and value == int(value)):
+        raise ValueError(text)
+    return kind(value)
 
 
 def _parse(path: Path) -> tuple[Columns, list[Row]]:
-    data = path.read_bytes()
-    # A crash can leave zero bytes at the end, and a tear can fall within a character.
-    text = data.rstrip(b"\0").decode("utf-8-sig", errors="replace")
-    if any(_header(_file_columns(extra)).startswith(text) for extra in ([], ["refocus"])):
+    text = sweep_dialects.decoded(path.read_bytes())
+    lines = sweep_dialects.split_lines(text, "format_version")
+    is_begun = any(_header(_file_columns(extra)).startswith(text) for extra in ([], ["refocus"]))
+    if is_begun or not text.strip():
         return _file_columns(), []
-    lines = [(n, line) for n, line in enumerate(re.split(r"\r\n?|\n", text), 1) if line.strip()]
-    header = _split(lines[0][1]) if lines else list(_file_columns())
-    foreign = ValueError(
-        f"{path} is not a sweep file as cirq-dct writes it (comma-separated, with its own "
-        "columns), and has been left as it is. Name another file."
-    )
-    if "format_version" not in header:
-        raise foreign
-    records = [(n, dict(zip(header, _split(line), strict=False))) for n, line in lines[1:]]
-    for _, fields in records:
-        version = fields.get("format_version", "")
-        if version.isdecimal() and int(version) > FORMAT_VERSION:
-            raise ValueError(
-                f"{path} has format version {version}, but this cirq-dct reads up to "
-                f"{FORMAT_VERSION}. Upgrade cirq-dct, or name another file."
-            )
-    columns = _file_columns(header)
-    # Only a source that is newer than the file may lack its column.
-    newer = set(_losses(columns)) - _VERSION_1_LOSSES - set(header)
-    if sorted([*header, *newer]) != sorted(columns):
-        raise foreign
+    header = _column_names(lines)
+    records = [(n, dict(zip(header, cells, strict=False))) for n, cells in lines[1:]]
+    _check_version(path, (fields.get("format_version", "") for _, fields in records))
+    columns = _checked_columns(path, list(filter(None, header)))
+    figures = [name for name, kind in columns.items() if kind is float]
+    mark = sweep_dialects.decimal_mark(f.get(name, "") for _, f in records for name in figures)
     rows = []
     for number, fields in records:
+        if number == records[-1][0] and _is_torn(fields, text.endswith(("\n", "\r"))):
+            break
         try:
-            if len(fields) < len(header) or not _REQUEST.fullmatch(fields["request"]):
-                raise ValueError
-            rows.append(_row(fields, columns))
-        except ValueError:
-            if number != records[-1][0]:
-                raise ValueError(
-                    f"{path}, line {number}: the row is damaged. Delete that line, and a rerun "
-                    "will compute it again."
-                ) from None
+            rows.append(_with_request(_row(fields, columns, mark)))
+        except ValueError as error:
+            raise ValueError(
+                f"{path}, line {number}: the row is damaged: {error}. Delete that line, and a "
+                "rerun will compute it again."
+            ) from None
     return columns, rows
 
 
-def _split(line: str) -> list[str]:
-    try:
-        return next(csv.reader([line]))
-    except csv.Error:
-        return []
+def _column_names(lines: list[sweep_dialects.Line]) -> list[str]:
+    """A name for each column, or "" for one that is empty or only numbers the rows."""
+    header, *rows = [line.cells for line in lines] or [[]]
+    names = header + [""] * (max(map(len, rows), default=0) - len(header))
+    filled = {index for cells in rows for index, cell in enumerate(cells) if cell}
+    if all(cells[:1] == [str(index)] for index, cells in enumerate(rows)):
+        filled.discard(0)
+    return [name or f"column_{i + 1}" * (i in filled) for i, name in enumerate(names)]
+
+
+def _check_version(path: Path, versions: Iterable[str]) -> None:
+    for text in versions:
+        version = re.fullmatch(r"(\d{1,9})([.,]0+)?", text)
+        if version and int(version[1]) > FORMAT_VERSION:
+            raise ValueError(
+                f"{path} has format version {version[1]}, but this cirq-dct reads up to "
+                f"{FORMAT_VERSION}. Upgrade cirq-dct, or name another file."
+            )
+
+
+def _checked_columns(path: Path, header: list[str]) -> Columns:
+    columns = _file_columns(header)
+    # Only a source that is newer than the file may lack its column.
+    newer = set(_losses(columns)) - _VERSION_1_LOSSES
+    missing = [name for name in columns if name not in header and name not in newer]
+    if missing or len(set(header)) < len(header):
+        fault = f"has no column {missing[0]!r}" if missing else "repeats a column"
+        raise ValueError(
+            f"{path} is not a sweep file as cirq-dct writes it (its first line {fault}), and has "
+            "been left as it is. Name another file."
+        )
+    return columns
+
+
+def _is_torn(fields: dict[str, str], has_line_end: bool) -> bool:
+    """Whether the last line stops short. A spreadsheet fills such a line up with empty cells."""
+    request = fields.get("request", "")
+    if HASH.fullmatch(request):
+        return "format_version" not in fields
+    if sweep_dialects.is_figure(request):
+        return not has_line_end and bool(re.fullmatch("[0-9a-f]+", request))
+    return True
+
+
+def _with_request(row: Row) -> Row:
+    request = row["request"] or ""
+    if HASH.fullmatch(request) and row["format_version"]:
+        return row
+    if not (sweep_dialects.is_figure(request) and row["format_version"]):
+        raise ValueError("it is cut short")
+    return row | {"request": stand_in_request(row)}

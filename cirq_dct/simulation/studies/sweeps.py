@@ -93,8 +93,8 @@ def sweep(
 
     refocus = any(map(has_t2_star, profiles))
     file = SweepFile(path, refocus=refocus)
-    by_key = {row["key"]: row for row in file.rows if row["status"] == "ok"}
-    by_request = {row["request"]: row for row in by_key.values()}
+    by_request = {row["request"]: row for row in file.rows if row["status"] == "ok"}
+    by_key = {row["key"]: row for row in by_request.values()}
     missing = [cell for cell in cells if cell.request not in by_request]
     # Rows that no request has claimed may come from another release, yet have the same content.
     requests = {cell.request for cell in cells}
@@ -112,7 +112,9 @@ def sweep(
             by_request[cell.request] = file.add(row)
             bar.advance(task)
     file.tidy()
-    return typed_table((by_request[cell.request] for cell in cells), sweep_columns(refocus=refocus))
+    # A spreadsheet may have rounded what was asked for.
+    rows = (by_request[cell.request] | cell.labels() for cell in cells)
+    return typed_table(rows, sweep_columns(refocus=refocus))
 
 
 def _listed(values: Any, name: str) -> list[Any]:

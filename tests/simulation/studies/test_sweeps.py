@@ -176,7 +176,7 @@ def test_a_name_stays_text_in_a_spreadsheet(path):
     ("damage", "message"),
     [
         (lambda text: "time,volts\n0,1\n", "not a sweep file"),
-        (lambda text: text.replace(",", ";"), "not a sweep file"),
+        (lambda text: text.replace("depth", "deep", 1), "not a sweep file.*no column 'depth'"),
         (lambda text: text.replace("dct2,4,", "dct2,four,", 1), "line 2: the row is damaged"),
         (
             lambda text: pd.read_csv(FIXTURE).assign(format_version=4, new=0).to_csv(index=False),
