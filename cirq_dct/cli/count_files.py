@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 _MAX_BYTES = 16 * 2**20
 # Such a line must not be skipped as a title or header.
 _LIKE_A_COUNT = re.compile(r"\W*[01]+\W*[:,;\t|]\W*\d")
+# Groups that cannot be decimals: by a space or an apostrophe, repeated, or before another mark.
+_GROUPED = re.compile(
+    r"([1-9]\d{0,2}(?:(?:[\s'’\ufffd]\d{3})+|(?:,\d{3}){2,}|(?:\.\d{3}){2,}|[.,]\d{3}(?=[.,])))"
+    r"(?:[.,]0{1,2})?"
+)
 _BITS = re.compile(r"[01]+( [01]+)*")
 
 
@@ -77,12 +82,16 @@ def _table_pairs(text: str) -> list[tuple[str, Any]]:
     pairs: list[tuple[str, Any]] = []
     header: list[str] = []
     for number, line in enumerate(text.splitlines(), 1):
+        # A spreadsheet that looks for another delimiter saves a whole line as one quoted cell.
+        if whole := re.fullmatch(r'"((?:[^"]|"")*+)"[,;\t]*', line):
+            line = whole[1].replace('""', '"')
         delimiter = next((mark for mark in "\t;|,:" if mark in line), " ")
         try:
             row = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
             raise ValueError(f"line {number}: {error}.") from None
-        row = [cell.strip().strip("'") for cell in row]
+        # Both '011 and ="011" keep a spreadsheet from dropping the zero.
+        row = [re.sub(r'^="(.*)"$', r"\1", cell.strip()).strip("'") for cell in row]
         cells = _outcome_and_count(row, header)
         if len(cells) == 2 and _BITS.fullmatch(cells[0]):
             pairs.append((cells[0], _count(cells[1])))
@@ -113,7 +122,9 @@ def _outcome_and_count(row: list[str], header: list[str]) -> list[str]:
 
 
 def _count(text: str) -> Any:
-    """A number, or else the text, for the fit to refuse. 1.000 may be a thousand."""
+    """A number, or else the text, for the fit to refuse. 1.000 may be one or a thousand."""
+    if grouped := _GROUPED.fullmatch(text.strip()):
+        return float(re.sub(r"\D", "", grouped[1]))
     if re.fullmatch(r"\d+([.,]0{1,2})?|\d([.,]\d+)?[eE]\+?\d+", text.strip()):
         return float(text.replace(",", "."))
     return text

@@ -42,6 +42,11 @@ def test_it_prints_the_fit_and_saves_a_profile_that_other_commands_take(cli):
     "content",
     [
         "\n".join(LINES).encode(),
+        "sep=;\nbits;count;;\n11;1.893,00;;\n00;1\xa0905;;\n01;98;;\n10;104;;\n;;;".encode(
+            "cp1252"
+        ),
+        "\n".join(f'"{line}";' for line in ["bits,count", *LINES]).encode(),
+        "\n".join(f'="{bits}",{count}' for bits, count in COUNTS.items()).encode(),
         b",Count,Bitstring\n0,1.905E+03,00\n1,98,01\n2,104,10\n3,1893,11",
         "\r\n".join(["Zählung", "bits,count", *LINES, ",", ""]).replace(",", ";").encode("cp1252"),
         "\n".join(LINES).replace(",", "\t").encode("utf-16"),
@@ -61,7 +66,9 @@ def test_a_transform_takes_its_signal(cli):
     counts = np.round(10**6 * run(circuit, SIGNAL, noise_scale=3, budget=False).spectrum)
     Path("counts.txt").write_text(json.dumps({f"{k:02b}": n for k, n in enumerate(counts)}))
     line = "fit --counts dct.json counts.txt"
-    assert cli.json(f"{line} --signal signal.csv")["noise_scale"] == pytest.approx(3, rel=1e-3)
+    fit = cli.json(f"{line} --signal signal.csv")
+    assert fit["noise_scale"] == pytest.approx(3, rel=1e-3)
+    assert fit["signal"]["first_values"] == SIGNAL.tolist()
     assert "Give the --signal" in cli.refusal(line)
 
 
