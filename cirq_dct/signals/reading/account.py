@@ -1,5 +1,6 @@
 """Saying what was read, since a spectrum of the wrong column looks as plausible as the right."""
 
+import re
 from typing import Any
 
 import attrs
@@ -41,6 +42,8 @@ class Reading:
         part = f"{self.part} {self.number}" if self.number else ""
         if self.name:
             part = f"{part} ({_quoted(self.name)})" if part else f"{self.part} {_quoted(self.name)}"
+        if re.match(rf"(array|variable) {re.escape(repr(self.name))}", self.place):
+            part = ""
         source = ", ".join(filter(None, [self.file, part, self.place]))
         values = ", ".join(f"{value:.10g}" for value in self.first_values)
         text = f"Read {samples} from {source}: {values}"

@@ -10,7 +10,7 @@ from cirq_dct.signals.reading.account import Reading, first_values
 from cirq_dct.signals.reading.series import Contents, Series
 from cirq_dct.signals.sizing import Pair, block_slices, window_slice
 
-_SINGULARS = {"channels": "channel", "lists of numbers": "list"}
+_SINGULARS = {"arrays": "array", "channels": "channel", "lists of numbers": "list"}
 
 
 @attrs.frozen(kw_only=True)
