@@ -10,6 +10,8 @@ from cirq_dct.signals.reading.account import Reading, first_values
 from cirq_dct.signals.reading.series import Contents, Series
 from cirq_dct.signals.sizing import Pair, block_slices, window_slice
 
+# A table may have millions of columns, which are made only when they are looked at.
+_LOOKED_AT = 1000
 _SINGULARS = {"arrays": "array", "channels": "channel", "lists of numbers": "list"}
 
 
@@ -53,7 +55,7 @@ def series_part(contents: Contents, series: Series, is_row: bool, window: Pair |
         place=lambda: series.place(taken) or _span("sample", taken),
         unit=series.unit,
     )
-    columns = contents.columns
+    columns = contents.columns[:_LOOKED_AT]
     if is_row or (len(columns) > 1 and all(c.length == 1 < series.length for c in columns)):
         return attrs.evolve(part, noun="row")
     if len(columns) == 2 and not series.names and all(column.names for column in columns):
@@ -65,7 +67,7 @@ def series_part(contents: Contents, series: Series, is_row: bool, window: Pair |
 def table_part(contents: Contents, sides: Sequence[int], block: Pair | None) -> Part:
     """One block of a table. The other cells are not converted."""
     columns = contents.columns
-    if len({series.length for series in columns}) != 1:
+    if len({series.length for series in columns[:_LOOKED_AT]}) != 1:
         contents.matrix()  # It says why there is none.
     size = columns[0].length, len(columns)
     down, across = _slices(size, sides, block)
