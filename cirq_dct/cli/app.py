@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from cirq_dct.cli.backends import backends
 from cirq_dct.cli.budget import budget
 from cirq_dct.cli.calibration import calibration
 from cirq_dct.cli.compare import compare
@@ -86,6 +87,7 @@ cli.add_command(sweep)
 cli.add_command(verify)
 cli.add_command(submit)
 cli.add_command(jobs)
+cli.add_command(backends)
 cli.add_command(calibration)
 cli.add_command(fit)
 

@@ -38,7 +38,7 @@ Examples:
   cirq-dct compile DCT-IV --points 16 --device mine.toml --output dct4.qasm
   cirq-dct compile dct2 --points 8x8 --device cavity-qed --plot layout.png
   cirq-dct compile dst2xdct4xdct2 --points 4x8x4 --device ionq-forte
-  cirq-dct compile dst2 --points 1024 --device ionq-aria --approximation auto""",
+  cirq-dct compile dst2 --points 1024 --device ionq-forte --approximation auto""",
 )
 @options.kind_argument
 @options.points_option

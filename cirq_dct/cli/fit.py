@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import attrs
 import click
 
 import cirq_dct
@@ -96,8 +95,6 @@ def _counted(
     names: tuple[tuple[str, str], ...], source: SignalSource
 ) -> "tuple[list[tuple[Any, ...]], Reading | None]":
     """The results to fit, and what was read of the signal: only its padding can differ."""
-    from cirq_dct.signals.axes import join_axes
-
     results: list[tuple[Any, ...]] = []
     reading = None
     for circuit_name, counts_name in names:
@@ -109,10 +106,7 @@ def _counted(
             continue
         if source.signal is None:
             raise ValueError(f"{circuit_name} is a transform. Give the --signal that was loaded.")
-        points = transform.shape if len(transform.shape) > 1 else transform.size
-        _, signal, reading = attrs.evolve(source, points=source.points or points).read(
-            join_axes(transform.kind)
-        )
+        _, signal, reading = source.read_for(transform)
         results.append((circuit, counts, signal))
     if source != SignalSource() and all(len(result) == 2 for result in results):
         raise ValueError("--signal and its options go with --counts of a compiled transform.")

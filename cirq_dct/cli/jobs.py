@@ -38,16 +38,19 @@ def list_(offline: bool, network_timeout: float, output_format: str) -> None:
 
     client = None if offline else ionq.Client(time_limit=network_timeout)
     found = ionq.list_jobs(refresh=not offline, client=client)
-    rows = [job_output.job_row(job.record) for job in found]
+    rows = [job_output.job_row(job) for job in found]
     cells = [
         [
             row["reference"],
             f"{datetime.fromisoformat(row['submitted']).astimezone():%Y-%m-%d %H:%M}",
             *(row[name] for name in ("transform", "backend", "shots", "status")),
+            None
+            if row["billed_cost"] is None
+            else f"{row['billed_cost']:,.2f} {row['billed_unit'] or ''}",
         ]
         for row in rows
     ]
-    header = ["job", "submitted", "transform", "backend", "shots", "status"]
+    header = ["job", "submitted", "transform", "backend", "shots", "status", "billed"]
     text = table(header, cells) if rows else "No jobs are recorded. `cirq-dct submit` sends one."
     emit(output_format, value=rows, rows=rows, text=[text])
 
@@ -73,7 +76,7 @@ def fetch(
     output_format: str,
     plot_path: Path | None,
 ) -> None:
-    """Wait for a job and show its spectrum."""
+    """Wait for a job and show its result, and what it cost."""
     from cirq_dct import ionq
 
     job_output.wait_and_show(
@@ -97,6 +100,6 @@ def cancel(job: str, network_timeout: float, output_format: str) -> None:
     found.cancel()
     record = found.record
     sentence = f"Job {record.name} is cancelled."
-    if record.status != "canceled":
-        sentence = f"IonQ was asked to cancel job {record.name}; its status is {record.status}."
+    if (status := job_output.job_row(found)["status"]) != "canceled":
+        sentence = f"IonQ was asked to cancel job {record.name}; its status is {status}."
     job_output.show_job(found, output_format, sentence)

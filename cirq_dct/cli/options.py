@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import attrs
 import click
 
 from cirq_dct.cli.output import note
@@ -111,13 +112,16 @@ class _KindType(click.ParamType):
         return "Name a transform: dct1 to dct4, dst1 to dst4, or dht."
 
 
-def _one_device(ctx: click.Context, param: click.Parameter, name: str) -> str:
+def _one_device(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:
+    if name is None:
+        return None
     if (name.lower() == "all" or "," in name) and not os.path.isfile(os.path.expanduser(name)):
         raise click.BadParameter("This command takes one device. `cirq-dct compare` takes several.")
     return name
 
 
 kind_argument = click.argument("kind", type=_KindType())
+kind_or_circuit_argument = click.argument("kind", type=_KindType(), metavar="KIND|FILE")
 
 points_option = click.option(
     "--points",
@@ -127,13 +131,15 @@ points_option = click.option(
     help="The size: 16, 2^20, or one for each axis, as in 4x8x4.",
 )
 
-device_option = click.option(
+_device_option = functools.partial(
+    click.option,
     "--device",
-    required=True,
     callback=_one_device,
     metavar="NAME|FILE",
     help="A name from `cirq-dct devices`, or a TOML profile.",
 )
+device_option = _device_option(required=True)
+optional_device_option = _device_option()
 
 devices_option = click.option(
     "--device",
@@ -155,15 +161,27 @@ format_option = click.option(
 )
 
 
-def signal_options(*, required: bool = True) -> Decorator:
-    """--signal, --points and how to read the file, as the argument `source`."""
+def _sources(signal: tuple[str, ...], **reading: Any) -> list[SignalSource]:
+    if every_block := reading.get("block", "").strip().lower() == "all":
+        del reading["block"]
+    source = SignalSource(every_block=every_block, **reading)
+    return [attrs.evolve(source, signal=name) for name in signal] or [source]
+
+
+def signal_options(*, required: bool = True, several: bool = False) -> Decorator:
+    """--signal, --points and how to read the file, as the argument `source`.
+
+    For a command that takes `several`, it is the list `sources`.
+    """
     return _group(
-        "source",
-        SignalSource,
+        "sources" if several else "source",
+        _sources if several else SignalSource,
         signal=_option(
             "FILE",
-            "A table, workbook, JSON, saved array, WAV or image; - for standard input.",
+            "A table, workbook, JSON, saved array, WAV or image; - for standard input."
+            + " Repeat it for several." * several,
             required=required,
+            multiple=several,
         ),
         points=_option(
             "N",
@@ -175,7 +193,9 @@ def signal_options(*, required: bool = True) -> Decorator:
         row=_option("NAME|NUMBER", "A row of samples, from 1."),
         window=_option("START:LENGTH", "Take LENGTH samples, skipping START."),
         pad={"is_flag": True, "help": "Fill up to a possible size with zeros."},
-        block=_option("ROW,COLUMN", "Which block of an image or matrix, from 0."),
+        block=_option(
+            "ROW,COLUMN", f"Which block of an image or matrix, from 0{', or all' * several}."
+        ),
         channel=_option("NAME", "Of a colour image: luma, red, green or blue."),
         header={
             "is_flag": True,

@@ -91,7 +91,7 @@ def _place(index: int, shape: Sequence[int]) -> list[int]:
 
 def cell(value: Any) -> Any:
     """A list as one cell of a table."""
-    return " ".join(map(str, value)) if isinstance(value, list) else value
+    return " ".join(map(str, value)) if isinstance(value, list | tuple) else value
 
 
 def note(text: str) -> None:

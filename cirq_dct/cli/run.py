@@ -28,7 +28,7 @@ Examples:
   cirq-dct run dct4 --signal voice.wav --window 4000:16 --device cavity-qed
   cirq-dct run dct2 --signal log.csv --column volts --pad --device mine.toml
   cirq-dct run dct2 --signal photo.png --points 8x8 --block 3,5 \\
-      --device ionq-aria --shots 2000 --plot spectrum.png"""
+      --device ionq-forte --shots 2000 --plot spectrum.png"""
 )
 @options.kind_argument
 @options.device_option

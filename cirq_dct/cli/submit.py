@@ -1,4 +1,4 @@
-"""`cirq-dct submit`: run a transform of a signal at IonQ."""
+"""`cirq-dct submit`: run a transform of signals, or a saved circuit, at IonQ."""
 
 import json
 import sys
@@ -7,36 +7,44 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from cirq_dct.cli import files, job_output, options
+from cirq_dct.cli import files, job_output, options, symbol_values
+from cirq_dct.cli.job_input import JobInput
 from cirq_dct.cli.output import note, working
 from cirq_dct.cli.signal_source import SignalSource
 
 if TYPE_CHECKING:
     import numpy as np
 
-    from cirq_dct.ionq import CostEstimate, Job, JobRequest
+    from cirq_dct.ionq import Batch, CostEstimate, Job
+    from cirq_dct.ionq.submission import Request
 
 
 @click.command(
     epilog="""\b
 Examples:
   cirq-dct submit dct2 --signal samples.csv --device ionq-forte --dry-run
-  cirq-dct submit dct2 --signal samples.csv --device ionq-forte --noise-model forte-1
-  cirq-dct submit dct2 --signal samples.csv --device ionq-forte --backend qpu.forte-1 --no-wait"""
+  cirq-dct submit dct2 --signal samples.csv --device ionq-forte --noise-model forte-1 --signed
+  cirq-dct submit dct2 --signal photo.png --points 4x4 --block all --device ionq-forte \\
+      --backend qpu.forte-1 --max-cost 500 --no-wait
+  cirq-dct submit step.json --param t=0:1:20"""
 )
-@options.kind_argument
-@options.device_option
-@options.signal_options()
+@options.kind_or_circuit_argument
+@options.optional_device_option
+@options.signal_options(required=False, several=True)
+@symbol_values.option
+@click.option("--signed", is_flag=True, help="Give the coefficients themselves, from two circuits.")
 @click.option(
     "--backend",
     default="simulator",
     metavar="NAME",
-    help="simulator, or a QPU such as qpu.forte-1.  [default: simulator]",
+    help="simulator, or a QPU from `cirq-dct backends`.  [default: simulator]",
 )
-@click.option("--noise-model", metavar="NAME", help="For the simulator, such as forte-1 or aria-1.")
+@click.option("--noise-model", metavar="NAME", help="For the simulator, such as forte-1.")
 @click.option("--seed", type=int, metavar="N", help="For that noise model.")
-@click.option("--shots", type=int, default=1000, metavar="N", help="[default: 1000]")
-@click.option("--debias", is_flag=True, help="Average over variants of the circuit (500+ shots).")
+@click.option(
+    "--shots", type=int, default=1000, metavar="N", help="For each circuit.  [default: 1000]"
+)
+@click.option("--debias", is_flag=True, help="On a QPU, average over variants (500+ shots).")
 @click.option(
     "--gates",
     type=options.Words(["native", "abstract"]),
@@ -47,7 +55,13 @@ Examples:
 @options.compile_options(measures=True)
 @click.option("--dry-run", is_flag=True, help="Print the request as JSON and send nothing.")
 @click.option("--yes", "-y", is_flag=True, help="Accept a QPU's cost without being asked.")
-@click.option("--again", is_flag=True, help="Send a QPU job though the same one is outstanding.")
+@click.option(
+    "--max-cost",
+    type=click.FloatRange(min=0),
+    metavar="AMOUNT",
+    help="Refuse a higher or unknown estimate, in IonQ's unit.",
+)
+@click.option("--again", is_flag=True, help="Send a job though the same one is outstanding.")
 @click.option("--no-wait", is_flag=True, help="Return once it is sent; see `cirq-dct jobs`.")
 @click.option("--no-prediction", is_flag=True, help="Skip the local simulation.")
 @job_output.timeout_option
@@ -56,10 +70,12 @@ Examples:
 @files.plot_option
 def submit(
     kind: str,
-    source: SignalSource,
+    sources: list[SignalSource],
+    values: symbol_values.Values,
     compiling: dict[str, Any],
     dry_run: bool,
     yes: bool,
+    max_cost: float | None,
     again: bool,
     no_wait: bool,
     no_prediction: bool,
@@ -69,55 +85,81 @@ def submit(
     plot_path: Path | None,
     **settings: Any,
 ) -> None:
-    """Transform a signal on IonQ's simulator or a QPU.
+    """Run a transform or a saved circuit on IonQ's simulator or a QPU.
 
-    Shows the measured spectrum beside the ideal one and the prediction for the device. The key
-    comes from IONQ_API_KEY. The job is recorded before it is sent, so Ctrl-C loses nothing.
+    KIND is a transform, as in `run`. FILE is a compiled circuit or one in Cirq JSON. Several
+    signals, --block all and a sweep go as one job. The key comes from IONQ_API_KEY. The job is
+    recorded before it is sent, so Ctrl-C loses nothing.
     """
     if plot_path and (no_wait or dry_run):
         raise click.UsageError("--plot needs the job's result. Give it to `cirq-dct jobs fetch`.")
-    files.protect_inputs([plot_path], [source.signal, settings["device"]])
-    transform, samples, reading = source.read(kind)
-    note(str(reading))
+    files.protect_inputs([plot_path], [kind, *(s.signal for s in sources), settings["device"]])
+    given = JobInput.read(kind, sources, has_device=settings["device"] is not None)
+    for reading in given.readings:
+        note(str(reading))
     from cirq_dct import ionq
 
     client = ionq.Client(time_limit=network_timeout)
     if not dry_run:
         client.require_key()
+    params = symbol_values.sweep(values, given.program)
     with working("Compiling"):
-        request = ionq.prepare(transform, samples, **settings, **compiling)
+        request = ionq.prepare(given.program, given.signal, params=params, **settings, **compiling)
+    is_one_transform = request.compiled.transform is not None and not getattr(request, "shape", ())
+    if plot_path and not is_one_transform:
+        raise click.UsageError(job_output.PLOT_NEEDS_ONE_TRANSFORM)
     if dry_run:
-        note(f"Not sent. This is the body of POST {client.host}/v0.4/jobs:")
-        click.echo(json.dumps(request.body, indent=2))
+        _print_bodies(request, client.host)
         return
 
     job = ionq.submit(
         request,
-        confirm=lambda estimate: _confirmed(request, estimate, yes=yes),
+        confirm=yes or _confirmed,
+        max_cost=max_cost,
+        on_estimate=lambda estimate: _announce(request, estimate),
         again=again,
         client=client,
     )
     with job_output.resumable(job):
         note(f"IonQ has the job, as {job.record.name}.")
-        if not no_prediction:
-            _add_prediction(job, request, samples)
+        if is_one_transform and given.signal is not None and not no_prediction:
+            _add_prediction(job, request, given.signal, signed=settings["signed"])
     if no_wait:
-        job_output.show_job(job, output_format, job.how_to_resume())
+        job_output.show_job(job, output_format, job.how_to_resume(), given.fields())
     else:
         job_output.wait_and_show(
-            job, timeout=timeout, post_select=None, output_format=output_format, plot_path=plot_path
+            job,
+            timeout=timeout,
+            post_select=None,
+            output_format=output_format,
+            plot_path=plot_path,
+            more_fields=given.fields(),
         )
 
 
-def _confirmed(request: "JobRequest", estimate: "CostEstimate", *, yes: bool) -> bool:
-    body, summary = request.body, request.summary
+def _print_bodies(request: "Request", host: str) -> None:
+    first, *others = bodies = request.bodies
+    what = f"These are the bodies of {len(bodies)} times" if others else "This is the body of"
+    note(f"Not sent. {what} POST {host}/v0.4/jobs:")
+    click.echo(json.dumps(bodies if others else first, indent=2))
+
+
+def _announce(request: "Request", estimate: "CostEstimate") -> None:
+    from cirq_dct.ionq import wire
+
+    bodies = request.bodies
+    circuits = sum(len(wire.programs_of(body)) for body in bodies)
+    each = f" for each of {circuits:,} circuits" * (circuits > 1)
+    each += f" in {len(bodies)} jobs" * (len(bodies) > 1)
     note(
-        f"{body['shots']:,} shots on {body['backend']}, with {body['input']['qubits']} qubits and "
-        f"{summary.loading_two_qubit_gates + summary.transform_two_qubit_gates} two-qubit gates."
+        f"{bodies[0]['shots']:,} shots{each} on {bodies[0]['backend']}, with "
+        f"{max(body['input']['qubits'] for body in bodies)} qubits and "
+        f"{sum(map(wire.entanglers_in, bodies)):,} two-qubit gates{' in all' * (circuits > 1)}."
     )
     note(str(estimate))
-    if yes:
-        return True
+
+
+def _confirmed(estimate: "CostEstimate") -> bool:
     # click.confirm writes part of its prompt to standard output, which must hold only the result.
     click.echo("Send this job? [y/N] ", nl=False, err=True)
     answer = sys.stdin.readline() if sys.stdin else ""
@@ -127,17 +169,25 @@ def _confirmed(request: "JobRequest", estimate: "CostEstimate", *, yes: bool) ->
     return answer.strip().lower() in ("y", "yes")
 
 
-def _add_prediction(job: "Job", request: "JobRequest", samples: "np.ndarray") -> None:
+def _add_prediction(
+    job: "Job | Batch", request: "Request", samples: "np.ndarray", *, signed: bool
+) -> None:
     """Simulate the job while IonQ queues it, and keep the outcome in its record."""
     try:
         from cirq_dct import ionq, simulation
 
         with working("Predicting"):
             expected = simulation.run(
-                request.compiled, samples, post_select=request.post_select, budget=False
+                request.compiled,
+                samples,
+                post_select=request.post_select,
+                signed=signed,
+                budget=False,
             )
+        values = expected.signed.coefficients if expected.signed else expected.spectrum
+        imaginary = values.imag.tolist() if values.dtype.kind == "c" else []
         prediction = ionq.Prediction(
-            spectrum=tuple(expected.spectrum.tolist()),
+            spectrum=(*values.real.tolist(), *imaginary),
             kept=expected.kept,
             post_selected=expected.post_selected,
             engine=expected.engine,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cirq_dct.ionq import outcomes
+from cirq_dct.ionq.costs import Bill
 from cirq_dct.ionq.errors import JobFailedError
 from cirq_dct.ionq.job_result import JobResult
 from cirq_dct.ionq.raw_counts import RawCounts
@@ -65,6 +66,18 @@ class Job(Tracked[JobRecord]):
             self._client.cancel(self.record.name)
             # Should the job have finished meanwhile, a later fetch must still ask for it.
             self._poll()
+
+    @property
+    def _status(self) -> str:
+        return self.record.status
+
+    @property
+    def _label(self) -> str:
+        return self.record.summary.label
+
+    @property
+    def _billed(self) -> Bill | None:
+        return self.record.billed
 
     def _collect(self, job: Mapping[str, Any]) -> None:
         if self.record.status == "completed" and self.record.probabilities is None:

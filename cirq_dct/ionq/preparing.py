@@ -18,7 +18,7 @@ from cirq_dct.ionq.batches.request import BatchRequest, check_count, joined, pac
 from cirq_dct.ionq.names import SIMULATOR
 from cirq_dct.ionq.request import JobRequest, transform_request
 from cirq_dct.ionq.settings import Settings
-from cirq_dct.signals.loading.preparation import MAX_LOADING_QUBITS
+from cirq_dct.signals.sizing import MAX_LOADING_QUBITS
 from cirq_dct.transforms import Transform
 
 Program = Transform | Compiled | cirq.AbstractCircuit | cirq.Gate | cirq.Operation

@@ -81,7 +81,8 @@ class SignedCoefficients:
     @property
     def relative_error(self) -> float:
         """‖coefficients − exact‖ / ‖exact‖, which is also that of a signal rebuilt from them."""
-        peak = _peak(self.exact)
+        if not (peak := _peak(self.exact)):  # A block that is zero is not run.
+            return 0.0
         measured, exact = _divided(self.coefficients, peak), _divided(self.exact, peak)
         return float(np.linalg.norm(measured - exact) / np.linalg.norm(exact))
 

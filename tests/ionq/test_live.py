@@ -24,13 +24,23 @@ def server():
     ionq.Client().require_key()
 
 
-@pytest.mark.parametrize("gates", ["native", "abstract"])
-@pytest.mark.parametrize("device", ["ionq-forte", "ionq-aria"])
+@pytest.mark.parametrize(
+    ("device", "gates"),
+    [("ionq-forte", "native"), ("ionq-forte", "abstract"), ("ionq-aria", "abstract")],
+)
 def test_ionqs_simulator_gives_scipys_spectrum(tmp_path, device, gates):
     signal = lopsided(8)
     request = ionq.prepare(Transform("dct2", 8), signal, device, gates=gates)
     result = ionq.submit(request, directory=tmp_path).result(timeout=600)
     np.testing.assert_allclose(result.spectrum, scipy_spectrum("dct2", signal), atol=2e-3)
+
+
+def test_a_batch_keeps_its_order(tmp_path):
+    signals = lopsided((5, 4))
+    request = ionq.prepare(Transform("dct2", 4), signals, "ionq-forte")
+    results = ionq.submit(request, directory=tmp_path).result(timeout=600)
+    for result, signal in zip(results, signals, strict=True):
+        np.testing.assert_allclose(result.spectrum, scipy_spectrum("dct2", signal), atol=2e-3)
 
 
 def test_the_estimate_and_the_characterization_can_be_read():

@@ -11,7 +11,7 @@ from cirq_dct.ionq.batches.record import Entry
 from cirq_dct.ionq.batches.run import Run
 from cirq_dct.ionq.describing import job_fields, job_notes, prediction_notes
 from cirq_dct.transforms.post_selection import kept_share, spectrum_of
-from cirq_dct.transforms.signs import SignedCoefficients, SignPlan
+from cirq_dct.transforms.signs import SHOT_NOISE_NOTE, SignedCoefficients, SignPlan
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -80,7 +80,7 @@ class SignedResult:
         record = self.record
         notes = job_notes(record, record.summary, [run.probabilities for run in self._runs])
         if self.signed.confidence:
-            notes.append("The error bars cover shot noise, and not the machine's own errors.")
+            notes.append(SHOT_NOISE_NOTE)
         return notes + prediction_notes(
             record, record.summary, record.prediction, self.post_selected
         )

@@ -11,8 +11,7 @@ from cirq_dct.signals.arrays import normalized
 from cirq_dct.signals.loading.disentangling import prepare_by_disentangling
 from cirq_dct.signals.loading.gate_lists import NEGLIGIBLE, Gates, cnot, cz_count, to_circuit
 from cirq_dct.signals.loading.isometries import PrecisionLost, isometry_gates
-
-MAX_LOADING_QUBITS = 14
+from cirq_dct.signals.sizing import check_loadable
 
 # Past this size, the Schmidt construction takes seconds to save about a sixth of the gates.
 _MAX_SCHMIDT_QUBITS = 10
@@ -31,12 +30,7 @@ def loading_circuit(amplitudes: ArrayLike, qubits: Sequence[cirq.Qid]) -> cirq.C
     """
     if not (isinstance(qubits, Collection) and all(isinstance(q, cirq.Qid) for q in qubits)):
         raise ValueError(f"Expected qubits, such as cirq.LineQubit.range(3), not {qubits!r:.60}.")
-    if len(qubits) > MAX_LOADING_QUBITS:
-        raise ValueError(
-            f"Loading takes about one two-qubit gate a sample, so it is limited to "
-            f"{2**MAX_LOADING_QUBITS:,} amplitudes ({MAX_LOADING_QUBITS} qubits), not "
-            f"{2 ** len(qubits):,}. Take a shorter window of the signal."
-        )
+    check_loadable(2 ** len(qubits))
     if len(set(qubits)) != len(qubits):
         raise ValueError(f"The qubits to load must be distinct, not {list(qubits)}.")
     state = normalized(amplitudes).astype(complex).ravel()

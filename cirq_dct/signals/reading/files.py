@@ -19,6 +19,7 @@ from cirq_dct.signals.sizing import (
     Pair,
     fit_shape,
     fitted_length,
+    image_blocks,
     sides_of,
     whole_blocks,
 )
@@ -158,6 +159,26 @@ def block_and_reading(
         samples = as_signal(fitted).reshape(fitted.shape)
         reading = part.reading(_name(path), values if np.iscomplexobj(samples) else values.real)
         return samples, attrs.evolve(reading, padding=samples.size - values.size)
+
+
+def blocks_and_reading(
+    path: Source, hints: Hints, shape: Pair, pad: bool, channel: str | None
+) -> tuple[np.ndarray, Reading]:
+    """Every block of an image or a table, as `image_blocks` arranges them."""
+    with _opened(path) as content:
+        if is_image(content):
+            pixels = pixels_of(content, channel)
+            part = matrix_part(pixels, pixels.shape, None, channel)
+        elif channel is not None:
+            raise ValueError("This is no image, so the channel option does not apply.")
+        else:
+            contents = _contents(content, path, hints)
+            rows = max((series.length for series in contents.columns), default=0)
+            part = table_part(contents, (rows, len(contents.columns)), None)
+        as_signal(values := part.read())  # Refuses what no block may hold.
+        blocks = image_blocks(values, shape, pad=pad)
+        reading = part.reading(_name(path), values)
+        return blocks, attrs.evolve(reading, padding=blocks.size - values.size)
 
 
 def _flat_run(contents: Contents) -> Part:
