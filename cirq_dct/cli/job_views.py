@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 64
 _MOST_IN_FULL = 4
+_MOST_LISTED = 12
 _LIKELIEST = 4
 
 
@@ -203,12 +204,24 @@ def _batch_view(batch: "BatchResult") -> View:
         yield "--format csv or json gives every value."
         yield facts(_job_facts(first, views[index].value) | {"two-qubit gates": None} | whole)
 
-    notes = list(dict.fromkeys(note for view in views.values() for note in view.notes))
+    noted: dict[str, list[str]] = {}
+    for index, view in views.items():
+        for note in view.notes:
+            noted.setdefault(note, []).append(places[index])
+    notes = [
+        note if len(at) >= len(views) else f"Result {_listed(at)}: {note}"
+        for note, at in noted.items()
+    ]
     missing: dict[str, list[str]] = {}
     for index, reason in batch.failures.items():
         missing.setdefault(reason, []).append(places[index])
-    notes += [f"No result for {'; '.join(at)}. {reason}" for reason, at in missing.items()]
+    notes += [f"No result for {_listed(at)}. {reason}" for reason, at in missing.items()]
     return View(batch.to_dict() | {"results": values}, rows, text(), notes, {})
+
+
+def _listed(places: list[str]) -> str:
+    more = len(places) - _MOST_LISTED
+    return "; ".join(places[:_MOST_LISTED]) + f" and {more} more" * (more > 0)
 
 
 def _axes(index: int, shape: tuple[int, ...]) -> list[tuple[str, int]]:

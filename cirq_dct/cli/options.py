@@ -161,8 +161,18 @@ format_option = click.option(
 )
 
 
+def _means_every_block(reading: dict[str, Any]) -> bool:
+    return bool(reading.get("block", "").strip().lower() == "all")
+
+
+def _source(**reading: Any) -> SignalSource:
+    if _means_every_block(reading):
+        raise ValueError("--block all is for `cirq-dct submit`. Choose one, as in --block 0,0.")
+    return SignalSource(**reading)
+
+
 def _sources(signal: tuple[str, ...], **reading: Any) -> list[SignalSource]:
-    if every_block := reading.get("block", "").strip().lower() == "all":
+    if every_block := _means_every_block(reading):
         del reading["block"]
     source = SignalSource(every_block=every_block, **reading)
     return [attrs.evolve(source, signal=name) for name in signal] or [source]
@@ -175,7 +185,7 @@ def signal_options(*, required: bool = True, several: bool = False) -> Decorator
     """
     return _group(
         "sources" if several else "source",
-        _sources if several else SignalSource,
+        _sources if several else _source,
         signal=_option(
             "FILE",
             "A table, workbook, JSON, saved array, WAV or image; - for standard input."
@@ -219,7 +229,7 @@ def _with_fidelity(**compiling: Any) -> dict[str, Any]:
     return compiling
 
 
-def compile_options(*, measures: bool) -> Decorator:
+def compile_options(*, measures: bool, refocuses: bool = True) -> Decorator:
     """The argument `compiling`: keyword arguments for `compile_for`.
 
     Only a command that `measures` has a use for a measured-only circuit.
@@ -243,7 +253,8 @@ def compile_options(*, measures: bool) -> Decorator:
         refocus={
             "is_flag": True,
             "default": None,
-            "help": "Cancel T2* dephasing with echoes, where they pay.  [default: refocus]",
+            "help": "Cancel T2* dephasing with echoes, where they pay.  "
+            f"[default: {'refocus' if refocuses else 'no-refocus'}]",
         },
     )
 

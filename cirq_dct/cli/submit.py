@@ -52,7 +52,7 @@ Examples:
     help="IonQ compiles abstract gates again.  [default: native]",
 )
 @click.option("--post-select", is_flag=True, help="Discard the shots that show an error.")
-@options.compile_options(measures=True)
+@options.compile_options(measures=True, refocuses=False)
 @click.option("--dry-run", is_flag=True, help="Print the request as JSON and send nothing.")
 @click.option("--yes", "-y", is_flag=True, help="Accept a QPU's cost without being asked.")
 @click.option(
@@ -108,6 +108,11 @@ def submit(
     is_one_transform = request.compiled.transform is not None and not getattr(request, "shape", ())
     if plot_path and not is_one_transform:
         raise click.UsageError(job_output.PLOT_NEEDS_ONE_TRANSFORM)
+    if settings["signed"] and given.signal is not None and not is_one_transform:
+        from cirq_dct.transforms.signs import notes_on_mean
+
+        for advice in notes_on_mean(given.signal):  # A lone signal's prediction says this.
+            note(advice)
     if dry_run:
         _print_bodies(request, client.host)
         return

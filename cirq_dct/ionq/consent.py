@@ -48,6 +48,8 @@ class Consent:
             raise ValueError(
                 f"{estimate} The ceiling of {self.max_cost:,.10g} {verdict}, so nothing was sent."
             )
+        if self.max_cost is not None and (estimate.minimum_if_per_circuit or 0) > self.max_cost:
+            warnings.warn(f"The bill may pass the ceiling. {estimate}", stacklevel=4)
         if callable(self.confirm):
             if not self.confirm(estimate):
                 raise ValueError("The job was not confirmed, so nothing was sent.")

@@ -36,14 +36,19 @@ def job_notes(
     notes = record.reported.sentences(record.request) if record.reported else []
     if wire.is_debiased(record.request) and "settings" not in record._as_run:
         notes.append("No simulator of IonQ's debiases, so the result is not debiased.")
-    for total in (math.fsum(run.values()) for run in runs):
-        if abs(total - 1) > _ROUNDING:
-            notes.append(f"IonQ's probabilities add up to {total:.4g}, not 1.")
+    notes += total_notes(runs)
     if bound := summary.error_bound:
         notes.append(f"The circuit is approximate, with an error of at most {bound:.3g}.")
     if record.request["input"]["gateset"] != "native":
         notes.append("IonQ compiled the abstract gates again, so its gate counts may differ.")
     return notes
+
+
+def total_notes(runs: Sequence[Mapping[str, float]]) -> list[str]:
+    totals = (math.fsum(run.values()) for run in runs)
+    return [
+        f"IonQ's probabilities add up to {t:.4g}, not 1." for t in totals if abs(t - 1) > _ROUNDING
+    ]
 
 
 def prediction_notes(

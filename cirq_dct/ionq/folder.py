@@ -1,11 +1,14 @@
 """The folder of job records, and opening a record of either format."""
 
+import contextlib
 import os
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
 import attrs
+import filelock
 
 from cirq_dct.ionq.batches.record import BatchRecord
 from cirq_dct.ionq.records import JobRecord, stored_fields
@@ -41,6 +44,15 @@ class RecordFolder:
         except OSError as error:
             raise self._unwritable(error) from None
 
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other processes from sending, between the search for a twin and the POST."""
+        with contextlib.ExitStack() as held:
+            # Some network file systems have no locks, and a job is still worth sending from there.
+            with contextlib.suppress(NotImplementedError, OSError):
+                held.enter_context(filelock.FileLock(self.path / ".lock"))
+            yield
+
     def add(self, record: AnyRecord, suffix: str = ".json") -> Path:
         """Save a new record under its reference, and return the file."""
         path = self.path / f"{record.reference}{suffix}"
@@ -56,12 +68,17 @@ class RecordFolder:
             "Set CIRQ_DCT_JOBS to a folder that can be written."
         )
 
-    def records(self) -> dict[Path, AnyRecord]:
-        """The readable records, newest first. An unreadable one gets a warning."""
+    def records(self, mentioning: str = "") -> dict[Path, AnyRecord]:
+        """The readable records, newest first. An unreadable one gets a warning.
+
+        Those that do not hold the text `mentioning` are not parsed, which takes long for a batch.
+        """
         found = {}
         for path in self.path.glob("*.json"):
             try:
-                found[path] = load_record(path)
+                # Without its zero bytes, UTF-16 is found too.
+                if mentioning.encode() in path.read_bytes().replace(b"\0", b""):
+                    found[path] = load_record(path)
             except (OSError, ValueError) as error:
                 warnings.warn(f"Skipped a file: {error}", stacklevel=2)
         return dict(sorted(found.items(), key=lambda item: item[1].created, reverse=True))

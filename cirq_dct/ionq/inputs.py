@@ -19,9 +19,9 @@ Rows = tuple[tuple[int, ...], np.ndarray]
 
 
 def transform_rows(transform: Transform, signal: npt.ArrayLike) -> Rows:
-    """Axes before the transform's own, or before one of all its points, count the signals."""
+    """Axes before the transform's own count the signals."""
     values = as_numbers(signal)
-    if several := _several(values, [transform.shape, (transform.size,)]):
+    if several := _several(values, [transform.shape]):
         return several
     samples = flat_if_shaped(as_signal(values), transform.shape)
     transform.embed(samples)  # Refuses a signal that does not fit.
@@ -57,6 +57,7 @@ def circuit_rows(compiled: Compiled, signal: npt.ArrayLike) -> Rows:
 
 def _several(values: np.ndarray, shapes: Sequence[tuple[int, ...]]) -> Rows | None:
     lone = {tuple(side for side in shape if side != 1) for shape in shapes}
+    lone |= {(math.prod(shape),) for shape in shapes}
     if not values.size or values.squeeze().shape in lone:
         return None
     for shape in shapes:

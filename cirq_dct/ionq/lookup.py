@@ -45,12 +45,14 @@ def list_jobs(
     """
     records = RecordFolder.at(directory).records()
     jobs: list[Job | Batch] = []
+    batches = set()
     tracked: list[Tracked[Any]] = []
     for path, record in records.items():
         if not isinstance(record, BatchRecord):
             jobs.append(job := Job(record, path, client))
             tracked.append(job)
-        elif record.reference == record.parts[0]:
+        elif record.parts not in batches:
+            batches.add(record.parts)
             jobs.append(batch := Batch._opened(records, path, client))
             tracked += batch._sent
     unfinished = [job for job in tracked if job.record.is_outstanding and not job._is_over]

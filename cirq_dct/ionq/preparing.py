@@ -76,9 +76,15 @@ def prepare(
     )
     order = _Order(signal, device, settings, post_select, params, signed, compile_options)
     if isinstance(transform, list | tuple):
-        check_count(len(transform))
+        check_list(transform)
         return joined([order.request(each) for each in transform])
     return order.request(transform)
+
+
+def check_list(programs: Sequence[object]) -> None:
+    check_count(len(programs))
+    if len(programs) > 1 and all(isinstance(each, cirq.Operation) for each in programs):
+        raise ValueError("A list is a batch of circuits. Put these operations in a cirq.Circuit.")
 
 
 @attrs.frozen
@@ -107,9 +113,9 @@ class _Order:
             return self._of_transform(program, program.transform, profile)
         if self.signed:
             raise ValueError("Signs are for a Transform. A circuit gives only probabilities.")
-        return self.of_circuit(program, profile)
+        return self._of_circuit(program, profile)
 
-    def of_circuit(
+    def _of_circuit(
         self,
         program: Compiled | cirq.AbstractCircuit | cirq.Gate | cirq.Operation,
         profile: DeviceProfile,

@@ -118,7 +118,7 @@ class Record(Stored):
 
     def is_listed_as(self, job: dict[str, Any], not_before: datetime) -> bool:
         """Whether an entry in IonQ's list is this request, submitted after a given time."""
-        fingerprint = self.request["metadata"][wire.FINGERPRINT_KEY]
+        fingerprint = wire.fingerprint_of(self.request)
         tagged = wire.field(job, "metadata", wire.FINGERPRINT_KEY) == fingerprint
         if not tagged and job.get("name") != self.request["name"]:
             return False

@@ -2,7 +2,8 @@
 
 import functools
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 import cirq
@@ -19,6 +20,7 @@ from cirq_dct.ionq.batches.results import BatchResult
 from cirq_dct.ionq.batches.sending import send_batch
 from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.consent import Confirm, Consent
+from cirq_dct.ionq.describing import total_notes
 from cirq_dct.ionq.errors import JobFailedError
 from cirq_dct.ionq.folder import RecordFolder
 from cirq_dct.ionq.items import circuit_item
@@ -95,6 +97,8 @@ class Sampler(cirq.Sampler):
         repetitions: int | Sequence[int] = 1,
     ) -> Sequence[Sequence[cirq.Result]]:
         """Run several circuits, in one job for each number of repetitions."""
+        if not isinstance(repetitions, Iterable):  # Cirq takes NumPy's integers for lists.
+            repetitions = [repetitions] * len(programs)
         sweeps, counts = self._normalize_batch_args(programs, params_list, repetitions)  # type: ignore[arg-type]
         counts = [whole_number("repetitions", count, 0, MAX_SHOTS) for count in counts]
         client = self._client or Client()
@@ -151,4 +155,8 @@ class Sampler(cirq.Sampler):
                 f"{results._shortfall()} The others are in `last_job.result()`. "
                 f"{job.how_to_resume()}"
             )
-        return [result for result in results if isinstance(result, CircuitResult)]
+        measured = [result for result in results if isinstance(result, CircuitResult)]
+        # A cirq.Result has no place for notes, and its shots would hide a sum that is not 1.
+        for note in total_notes([result.record.probabilities for result in measured])[:1]:
+            warnings.warn(note, stacklevel=4)
+        return measured

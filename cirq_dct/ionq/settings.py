@@ -61,6 +61,8 @@ class Settings:
             )
         if wire_entangler(profile) not in taken:
             (entangler,) = taken
+            if machine.startswith("qpu.aria"):
+                fix += ". Aria is retired, though: see `cirq-dct backends`"
             raise ValueError(
                 f"{machine} takes {entangler.upper()} gates, but {profile.name} has "
                 f"{profile.entangler.upper()} gates. Compile for a device with {entangler.upper()} "

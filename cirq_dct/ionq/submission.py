@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+from cirq_dct.ionq import wire
 from cirq_dct.ionq.batches.batch import Batch
-from cirq_dct.ionq.batches.request import BatchRequest, check_count, joined
+from cirq_dct.ionq.batches.request import BatchRequest, joined
 from cirq_dct.ionq.batches.sending import send_batch
 from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.consent import Confirm, Consent
@@ -16,7 +17,7 @@ from cirq_dct.ionq.costs import CostEstimate
 from cirq_dct.ionq.errors import IonQError, UnclearSubmissionError
 from cirq_dct.ionq.folder import RecordFolder
 from cirq_dct.ionq.job import Job
-from cirq_dct.ionq.preparing import Program, prepare
+from cirq_dct.ionq.preparing import Program, check_list, prepare
 from cirq_dct.ionq.records import JobRecord
 from cirq_dct.ionq.request import JobRequest
 
@@ -67,7 +68,7 @@ def submit(
 
 def _prepared(request: Any, options: dict[str, Any]) -> Request:
     if isinstance(request, list | tuple):
-        check_count(len(request))
+        check_list(request)
         return joined([_prepared(each, options) for each in request])
     if not isinstance(request, Request):
         return prepare(request, **options)
@@ -79,12 +80,18 @@ def _prepared(request: Any, options: dict[str, Any]) -> Request:
 def _send_job(
     request: JobRequest, consent: Consent, again: bool, client: Client, folder: RecordFolder
 ) -> Job:
-    if not again and (earlier := _recover_twin(request, client, folder)):
-        return earlier
+    with folder.locked():
+        if not again and (earlier := _recover_twin(request, client, folder)):
+            return earlier
     consent.obtain(request.bodies, client)
-    # The question may have stood open while the same job was sent from another terminal.
-    if request.is_for_qpu and not again and (earlier := _recover_twin(request, client, folder)):
-        return earlier
+    with folder.locked():
+        # The question may have stood open while the same job was sent from another terminal.
+        if request.is_for_qpu and not again and (earlier := _recover_twin(request, client, folder)):
+            return earlier
+        return _send_new(request, client, folder)
+
+
+def _send_new(request: JobRequest, client: Client, folder: RecordFolder) -> Job:
     record = JobRecord(
         reference=secrets.token_hex(4),
         created=datetime.now(UTC),
@@ -113,7 +120,7 @@ def _recover_twin(request: JobRequest, client: Client, folder: RecordFolder) -> 
 
     Repeating a command is the natural answer to a failure or to Ctrl-C, and must not pay twice.
     """
-    for path, record in folder.records().items():
+    for path, record in folder.records(wire.fingerprint_of(request.body)).items():
         is_same = (record.host, record.request) == (client.host, request.body)
         if isinstance(record, JobRecord) and record.is_outstanding and is_same:
             twin = Job(record, path, client)

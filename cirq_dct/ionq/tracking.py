@@ -10,7 +10,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from cirq_dct.ionq import corrections, costs, names
+from cirq_dct.ionq import corrections, costs, names, wire
 from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.errors import IonQError, JobPendingError, UnclearSubmissionError
 from cirq_dct.ionq.folder import RecordFolder
@@ -48,12 +48,10 @@ class Tracked(Generic[_R]):
 
     def cost(self) -> costs.Bill | None:
         """What IonQ charged, as `cost` and `unit`; None on a simulator, or until it is known."""
-        is_billable = self.record._as_run["backend"] != names.SIMULATOR
-        if is_billable and self.record.billed is None:
+        if self._awaits_bill:
             self.status()
             if self._is_over:
-                bill = costs.bill_of(self.record.name, self._client.for_side_requests())
-                self.update(billed=bill)
+                self._ask_for_bill()
         return self.record.billed
 
     def how_to_resume(self) -> str:
@@ -77,7 +75,11 @@ class Tracked(Generic[_R]):
         """Whether IonQ's id is known, after a search of IonQ's list if it was not."""
         if self.record.job_id is None:
             client = self._client
-            others = RecordFolder(self.path.parent).records().values()
+            others = (
+                RecordFolder(self.path.parent)
+                .records(wire.fingerprint_of(self.record.request))
+                .values()
+            )
             taken = {other.job_id for other in others if other.reference != self.record.reference}
             for listed in itertools.islice(client.jobs(), JOBS_SEARCHED):
                 sent = self.record.created + client.clock_offset - _CLOCK_SLACK
@@ -153,14 +155,25 @@ class Tracked(Generic[_R]):
         if not self.record.is_outstanding:
             return
         try:
-            self._collect(self._wait(deadline, on_status))
+            job = self._wait(deadline, on_status)
+            # The result does not hang on the bill, and nothing slow may come between its being
+            # recorded as fetched and its being returned.
+            with contextlib.suppress(IonQError):
+                self._ask_for_bill()
+            self._collect(job)
         except (JobPendingError, UnclearSubmissionError):
             raise
         except IonQError as error:
             message = f"{error} {self.how_to_resume()}"
             raise IonQError(message, http_status=error.http_status) from None
-        with contextlib.suppress(IonQError):  # The result does not hang on the bill.
-            self.cost()
+
+    def _ask_for_bill(self) -> None:
+        if self._awaits_bill:
+            self.update(billed=costs.bill_of(self.record.name, self._client.for_side_requests()))
+
+    @property
+    def _awaits_bill(self) -> bool:
+        return self.record.billed is None and self.record._as_run["backend"] != names.SIMULATOR
 
     def _collect(self, job: Mapping[str, Any]) -> None:
         """Put on record what a job that is over has to give."""

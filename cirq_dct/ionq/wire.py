@@ -19,6 +19,10 @@ def labelled(body: Mapping[str, Any], label: str, part: str = "") -> dict[str, A
     return {"name": name, "metadata": {FINGERPRINT_KEY: fingerprint}, **body}
 
 
+def fingerprint_of(body: Mapping[str, Any]) -> str:
+    return str(body["metadata"][FINGERPRINT_KEY])
+
+
 def settings_of(body: Mapping[str, Any]) -> dict[str, Any]:
     """What all circuits of a job share: the backend, the shots, the noise and the mitigation."""
     return {key: body[key] for key in ("backend", "shots", "noise", "settings") if key in body}

@@ -1,6 +1,7 @@
 import functools
 import json
 import os
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 from cirq_dct import Transform, compile_for, fit_noise_scale, ionq, signals
 from cirq_dct.ionq import wire
 from cirq_dct.ionq.batches import request as packing
-from cirq_dct.ionq.batches.batch import Part
+from cirq_dct.ionq.batches.part import Part
 from tests.ionq.examples import SPECTRUM, impatient, lopsided, scipy_spectrum, small_request
 
 QPU = "qpu.forte-1"
@@ -85,13 +86,14 @@ def test_requests_of_different_widths_share_a_job(server):
     ],
 )
 @pytest.mark.parametrize("can_list", [True, False])
-def test_results_are_matched_by_child_id(server, behaviour, can_list):
+def test_results_are_matched_by_child_id(server, recwarn, behaviour, can_list):
     vars(server).update(behaviour)
     job = ionq.submit(request())
     if not can_list:
         server.fail("GetJobs", 403)
     if can_list or server.child_order([1]):
         assert_right(job.result())
+        assert any("by the order" in str(w.message) for w in recwarn) != server.names_children
     else:
         with pytest.raises(ionq.IonQError, match="cannot be matched"):
             job.result()
@@ -180,7 +182,7 @@ class Killed(BaseException):
 
 @pytest.mark.filterwarnings("ignore:An earlier attempt")
 @pytest.mark.parametrize("backend", ["simulator", QPU])
-@pytest.mark.parametrize("step", range(17))
+@pytest.mark.parametrize("step", range(19))
 def test_a_kill_at_any_step_sends_nothing_twice(server, three_jobs, monkeypatch, backend, step):
     prepared, steps = request(backend=backend), iter(range(step))
 
@@ -237,11 +239,26 @@ def test_two_processes_that_resume_send_each_part_once(server, three_jobs):
     assert len(server.posted) == 3
 
 
+@pytest.mark.filterwarnings("ignore:An earlier attempt")
+@pytest.mark.parametrize("resumed", [False, True])
+def test_cancelling_a_half_sent_batch_ends_every_part(server, three_jobs, resumed):
+    server.polls_until_done = 99
+    server.fail("CreateJob", 402, times=1, after=1)
+    with pytest.raises(ionq.IonQError):
+        ionq.submit(request())
+    (job,) = ionq.list_jobs()
+    if resumed:
+        ionq.submit(request())
+    job.cancel()
+    assert [each.status for each in job.records] == ["canceled"] * 3
+    assert server.count("CancelJob") == len(server.posted) == 1 + 2 * resumed
+
+
 def test_a_refused_first_part_leaves_no_record(server, three_jobs, tmp_path):
     server.fail("CreateJob", 400)
     with pytest.raises(ionq.IonQError, match="No job was created"):
         ionq.submit(request())
-    assert not list((tmp_path / "jobs").iterdir())
+    assert not list((tmp_path / "jobs").glob("[!.]*"))
 
 
 def test_a_lost_answer_finds_the_parent_and_not_a_child_or_an_equal_part(server, three_jobs):
@@ -250,6 +267,99 @@ def test_a_lost_answer_finds_the_parent_and_not_a_child_or_an_equal_part(server,
     with pytest.warns(UserWarning, match="created all the same"):
         job = ionq.submit(prepared, client=impatient())
     assert [record.job_id for record in job.records] == list(server.children)
+
+
+@pytest.mark.filterwarnings("ignore:An earlier attempt", "ignore:IonQ's list of jobs")
+@pytest.mark.parametrize("list_between", [False, True])
+def test_again_only_completes_a_batch_whose_last_job_is_listed_late(
+    server, three_jobs, list_between
+):
+    server.fail("CreateJob", 502, times=1, after=2, after_acting=True)
+    server.fail("GetJobs", 403, times=2)
+    with pytest.raises(ionq.UnclearSubmissionError):
+        ionq.submit(request(backend=QPU), confirm=True)
+    with pytest.raises(ValueError, match="add --again"):
+        ionq.submit(request(backend=QPU), confirm=True)
+    if list_between:
+        ionq.list_jobs()
+    assert_right(ionq.submit(request(backend=QPU), confirm=True, again=True).result())
+    assert len(server.posted) == 3
+
+
+@pytest.mark.filterwarnings("ignore:An earlier attempt")
+def test_a_closed_list_of_jobs_does_not_block_again(server):
+    server.fail("CreateJob", 502, times=1)
+    server.fail("GetJobs", 403)
+    with pytest.raises(ionq.UnclearSubmissionError):
+        ionq.submit(request(backend=QPU), confirm=True)
+    with pytest.warns(UserWarning, match="could not be searched"):
+        assert_right(ionq.submit(request(backend=QPU), confirm=True, again=True).result())
+
+
+def test_a_failed_job_is_taken_up_until_its_children_are_fetched(server):
+    server.ending, server.child_endings = FAILED, {i: {"status": "completed"} for i in range(4)}
+    assert ionq.submit(request(backend=QPU), confirm=True).status() == "failed"
+    with pytest.warns(UserWarning, match="nothing was sent|1 of 5"):
+        assert_right(ionq.submit(request(backend=QPU), confirm=True).result(), missing=[4])
+    assert len(server.posted) == 1
+    with pytest.warns(UserWarning, match="sent before.*jobs fetch"):
+        ionq.submit(request(backend=QPU), confirm=True)
+    assert len(server.posted) == 2
+
+
+def test_finished_children_that_cannot_be_saved_are_not_cancelled(server):
+    server.polls_until_done = 99
+    job = ionq.submit(request(), client=ionq.Client(time_limit=0.25))
+    server.jobs[server.children[job.record.job_id][3]]["status"] = "completed"
+    server.fail("GetJobProbabilities", 503)
+    with pytest.raises(ionq.IonQError, match=r"was not cancelled.*503"):
+        job.cancel()
+    assert not server.count("CancelJob")
+
+
+def test_a_child_whose_download_breaks_does_not_hold_up_the_later_ones(server):
+    server.aggregates = False
+    server.fail("GetJobProbabilities", 501, times=1, after=1)
+    with pytest.warns(UserWarning, match="501"):
+        assert_right(ionq.submit(request()).result(), missing=[1])
+
+
+def test_a_job_that_ionq_has_lost_leaves_the_other_jobs(server, three_jobs):
+    job = ionq.submit(request())
+    del server.jobs[job.records[0].job_id]
+    with pytest.warns(UserWarning, match="404"):
+        assert_right(job.result(), missing=[0, 1])
+
+
+def test_a_batch_with_a_torn_first_record_is_still_listed(server, three_jobs):
+    ionq.submit(request()).path.write_text("{")
+    with pytest.warns(UserWarning, match="damaged|cannot be read"):
+        (job,) = ionq.list_jobs()
+    with pytest.warns(UserWarning, match="cannot be read"):
+        assert_right(job.result(), missing=[0, 1])
+
+
+@pytest.mark.filterwarnings("ignore:An earlier attempt")
+def test_two_terminals_that_confirm_at_once_send_once(server, three_jobs):
+    prepared, both_asked = request(backend=QPU), threading.Barrier(2, timeout=30)
+    options = {"confirm": lambda _: both_asked.wait() >= 0}
+    other = threading.Thread(target=ionq.submit, args=[prepared], kwargs=options)
+    other.start()
+    job = ionq.submit(prepared, **options)
+    other.join()
+    assert_right(job.result())
+    assert len(server.posted) == 3
+
+
+def test_a_ceiling_warns_of_the_minimum_charge_for_each_circuit(server):
+    server.minimum_charge = 25.79
+    with pytest.warns(UserWarning, match=r"may pass the ceiling.*128\.95"):
+        ionq.submit(request(backend=QPU), confirm=True, max_cost=30)
+
+
+def test_a_whole_image_is_not_taken_for_rows_of_blocks():
+    with pytest.raises(ValueError, match="16"):
+        ionq.prepare(Transform("dct2", (4, 4)), lopsided((16, 16)), "ionq-forte")
 
 
 def test_again_sends_a_second_batch(server):

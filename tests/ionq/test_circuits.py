@@ -71,7 +71,9 @@ def test_a_batch_of_circuits_is_one_job_for_each_number_of_shots(server):
     idle = cirq.Circuit(cirq.Z(A), cirq.measure(A, key="m"))
     flip = cirq.Circuit(cirq.X(B) ** T, cirq.measure(B, A, key="m"))
     sweeps = [None, cirq.Points("t", [1, 0]), {"t": 1}, None]
-    results = ionq.Sampler("ionq-forte").run_batch([idle, flip, flip, idle], sweeps, [3, 2, 3, 0])
+    results = ionq.Sampler("ionq-forte").run_batch(
+        [idle, flip, flip, idle], sweeps, np.array([3, 2, 3, 0])
+    )
     assert [[each.measurements["m"].tolist() for each in row] for row in results] == [
         [[[0]] * 3],
         [[[1, 0]] * 2, [[0, 0]] * 2],
@@ -97,7 +99,7 @@ def test_a_qpus_shots_have_the_counts_that_it_measured(server):
     assert result.histogram(key="m") == {0: 100, 1: 200}
     assert 20 < result.measurements["m"][:100].sum() < 90
 
-    sampler.run(circuit, repetitions=10)
+    sampler.run(circuit, repetitions=np.int64(10))
     (measured,) = sampler.last_job.result()
     ones = [measured.to_cirq_result(seed).measurements["m"].sum() for seed in range(300)]
     assert (set(ones), np.mean(ones)) == ({6, 7}, pytest.approx(6.667, abs=0.1))
@@ -215,6 +217,7 @@ def test_post_selection_drops_the_shots_with_a_raised_ancilla(server):
         (RESOLVED, {"signal": SIGNAL}, "take 8 amplitudes"),
         (cirq.Circuit(), {}, "empty"),
         ([], {}, "nothing to send"),
+        ([cirq.H(A), cirq.CNOT(A, B)], {}, "in a cirq.Circuit"),
         ("dct2", {}, "needs a Transform"),
         (Transform("dct2", 4), {}, "Give the signal"),
         (cirq.Circuit(cirq.wait(A, nanos=5), cirq.X(A)), {}, "idle time"),

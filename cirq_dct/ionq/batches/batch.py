@@ -1,80 +1,24 @@
 """Following a recorded batch, which may be several jobs at IonQ."""
 
-import contextlib
 import math
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from cirq_dct.ionq import costs
-from cirq_dct.ionq.batches.children import Children
-from cirq_dct.ionq.batches.record import UNSENT_SUFFIX, BatchRecord, Outcome
-from cirq_dct.ionq.batches.results import BatchResult, Result, results_of
+from cirq_dct.ionq.batches.part import Part
+from cirq_dct.ionq.batches.record import UNSENT_SUFFIX, BatchRecord
+from cirq_dct.ionq.batches.results import BatchResult, Result
 from cirq_dct.ionq.client import Client
-from cirq_dct.ionq.errors import IonQError, JobFailedError, UnclearSubmissionError
-from cirq_dct.ionq.folder import AnyRecord
+from cirq_dct.ionq.errors import IonQError, JobFailedError, JobPendingError
+from cirq_dct.ionq.folder import AnyRecord, RecordFolder
 from cirq_dct.ionq.records import UNCONFIRMED
-from cirq_dct.ionq.tracking import OnStatus, Tracked, deadline_after
+from cirq_dct.ionq.tracking import OnStatus, deadline_after
 
 UNSENT = "unsent"
 # A batch has the first of these that any part has, unless a part is still under way.
 _STATUS_ORDER = (UNSENT, UNCONFIRMED, "failed", "canceled", "deleted", "completed")
-
-
-class Part(Tracked[BatchRecord]):
-    """One job of a batch. `troubles` says why circuits could not be fetched, by their places."""
-
-    def __init__(self, record: BatchRecord, path: Path, client: Client | None = None) -> None:
-        super().__init__(record, path, client)
-        self.troubles: dict[int, str] = {}
-
-    @property
-    def is_unsent(self) -> bool:
-        return self.path.suffix == UNSENT_SUFFIX
-
-    def take(self) -> bool:
-        """Claim an unsent part. Of several processes, renaming its file lets only one succeed."""
-        unsent, self.path = self.path, self.path.with_suffix(".json")
-        try:
-            unsent.rename(self.path)
-        except FileNotFoundError:
-            self.record = BatchRecord.load(self.path)
-            return False
-        except OSError:
-            self.path = unsent
-            raise
-        return True
-
-    def put_back(self) -> None:
-        self.path = self.path.rename(self.path.with_suffix(UNSENT_SUFFIX))
-
-    def cancel(self) -> None:
-        if self.is_unsent and self.take():
-            ending = Outcome(job_id=None, status="canceled")
-            self.update(
-                status="canceled", outcomes=dict.fromkeys(range(self.record.circuits), ending)
-            )
-            return
-        job = self._poll()
-        if not self._is_over:
-            # IonQ may mark even a completed child as cancelled, so those are saved first.
-            with contextlib.suppress(IonQError):
-                self._collect(job)
-            self._client.cancel(self.record.name)
-            self._poll()
-
-    def _collect(self, job: Mapping[str, Any]) -> None:
-        fetched, self.troubles = {}, {}
-        try:
-            for place, outcome in Children(self.record, job, self._client).outcomes():
-                if isinstance(outcome, Outcome):
-                    fetched[place] = outcome
-                else:
-                    self.troubles[place] = str(outcome)
-        finally:
-            if fetched:
-                self.update(outcomes=self.record.outcomes | fetched)
 
 
 class Batch:
@@ -126,9 +70,11 @@ class Batch:
 
     def status(self) -> str:
         """Ask IonQ how the jobs stand. The batch is "completed" only if all are."""
-        for part in self._sent:
-            with contextlib.suppress(UnclearSubmissionError):
-                part.status()
+        errors = _for_each(self._sent, Part.status)
+        if len(errors) == len(self._sent):
+            raise errors[0]
+        for error in errors:
+            warnings.warn(f"A job of the batch keeps its last status. {error}", stacklevel=2)
         return self._status
 
     def result(
@@ -149,34 +95,33 @@ class Batch:
             JobFailedError: There is no result at all.
             IonQError: IonQ could not be reached. The jobs are unharmed.
         """
-        deadline, failures = deadline_after(timeout), dict[int, str]()
-        for part in self._sent:
-            try:
-                part._fetch(deadline, on_status)
-            except UnclearSubmissionError:
-                if len(self._parts) == 1:
-                    raise
-        results = {}
-        for part in self._parts:
-            for index, result in results_of(part.record, self._troubles(part), post_select):
-                if isinstance(result, str):
-                    failures[index] = result
-                else:
-                    results[index] = result
-        count = math.prod(self.record.shape)
-        for index in set(range(count)) - results.keys() - failures.keys():
-            failures[index] = "is on a record that cannot be read."
-        if not results:
-            may_come = any(part.record.is_outstanding for part in self._parts)
-            advice = f" {self.how_to_resume()}" * may_come
-            error = IonQError if may_come else JobFailedError
-            raise error(f"Job {self.record.name} {failures[min(failures)]}{advice}")
-        if not self.record.shape:
+        deadline = deadline_after(timeout)
+        errors = _for_each(self._sent, lambda part: part._fetch(deadline, on_status))
+        if pending := [error for error in errors if isinstance(error, JobPendingError)]:
+            raise pending[0]
+        found = self._results(self.record.post_select if post_select is None else post_select)
+        failures = {index: each for index, each in enumerate(found) if isinstance(each, str)}
+        results = tuple(None if isinstance(each, str) else each for each in found)
+        may_come = any(record.is_outstanding for record in self.records)
+        if not may_come and self.record.stage != "closed":
+            self.update(stage="closed")
+        if len(failures) == len(found):
+            message = f"Job {self.record.name} {failures[0]}"
+            if not may_come:
+                raise JobFailedError(message)
+            raise errors[0] if errors else IonQError(f"{message} {self.how_to_resume()}")
+        if any(each.matched_by_order for r in self.records for each in r.outcomes.values()):
+            warnings.warn(
+                "IonQ did not name its child jobs, so they were matched to the circuits by the "
+                "order of its child_job_ids, which is unconfirmed.",
+                stacklevel=2,
+            )
+        if not self.record.shape and results[0] is not None:
             return results[0]
         batch = BatchResult(
-            results=tuple(map(results.get, range(count))),
+            results=results,
             shape=self.record.shape,
-            failures={index: f"It {failures[index]}" for index in sorted(failures)},
+            failures={index: f"It {reason}" for index, reason in failures.items()},
             job_ids=tuple(filter(None, (record.job_id for record in self.records))),
             billed=self._billed,
         )
@@ -200,9 +145,12 @@ class Batch:
                 f"Job {self.record.name} has already {self._status}, so it was left as it is. "
                 f"See its result with `cirq-dct jobs fetch {self.record.name}`."
             )
-        # A part that IonQ does not list ends this in an error, so it comes last.
-        for part in sorted(unfinished, key=lambda p: not p.is_unsent and not p.record.job_id):
-            part.cancel()
+        # The lock keeps another process from sending a part that is being cancelled here.
+        with RecordFolder(self.path.parent).locked():
+            errors = _for_each(unfinished, Part.cancel)
+        if errors:
+            raise errors[0]
+        self.update(stage="closed")
 
     def how_to_resume(self) -> str:
         """A sentence on where the batch is recorded, and the command that fetches it."""
@@ -214,12 +162,7 @@ class Batch:
 
     def _runs_(self) -> Iterator[Any]:
         """What `fit_noise_scale` asks for: each circuit that has been fetched."""
-        found = [
-            result
-            for part in self._parts
-            for _, result in results_of(part.record, self._troubles(part), False)
-            if not isinstance(result, str)
-        ]
+        found = [each for each in self._results(False) if not isinstance(each, str)]
         if not found:
             raise ValueError(
                 f"The record of job {self.record.name} holds no result. Get it with "
@@ -242,18 +185,26 @@ class Batch:
     def _label(self) -> str:
         record = self.record
         label = record.summary.label + ", signed" * bool(record.entries[0].signs)
-        return f"{label}, {math.prod(record.shape)} results" if record.shape else label
+        count = math.prod(record.shape)
+        return f"{label}, {count} results" if count > 1 else label
 
     @property
     def _billed(self) -> costs.Bill | None:
         return costs.total_of(part.record.billed for part in self._parts if part.record.job_id)
 
-    def _troubles(self, part: Part) -> dict[int, str]:
-        """Why each circuit that has no outcome on record lacks one, to follow its name."""
-        reason = "has not been fetched."
-        if part.is_unsent:
-            reason = "was not sent. Repeat the submission to send what is missing."
-        elif part.record.job_id is None:
-            reason = f"is in a job that IonQ does not list so far. {part.may_exist()}"
-        reasons = dict.fromkeys(range(part.record.circuits), reason)
-        return reasons | {at: f"could not be fetched. {why}" for at, why in part.troubles.items()}
+    def _results(self, post_select: bool) -> list[Result | str]:
+        """Each result, or why there is none."""
+        found = dict(pair for part in self._parts for pair in part.results(post_select))
+        unreadable = "is on a record that cannot be read."
+        return [found.get(index, unreadable) for index in range(math.prod(self.record.shape))]
+
+
+def _for_each(parts: Sequence[Part], action: Callable[[Part], object]) -> list[IonQError]:
+    """Trouble with one job must not keep the others from their turn."""
+    for part in parts:
+        part.error = None
+        try:
+            action(part)
+        except IonQError as error:
+            part.error = error
+    return [part.error for part in parts if part.error]

@@ -16,7 +16,12 @@ from cirq_dct.ionq.records import WITHOUT_RESULT
 from cirq_dct.ionq.reported import Reported
 
 _AGGREGATE = "ionq.result.probabilities-aggregate.json.v1"
+_FAULTS_IN_A_ROW = 3
 _Description = Mapping[str, Any]
+
+
+class UnfinishedError(IonQError):
+    """A circuit has not ended, as far as IonQ says."""
 
 
 @attrs.frozen
@@ -45,10 +50,15 @@ class Children:
         else:
             children = self._by_place()
         aggregate = self._aggregate()
+        faults = 0
         for place in wanted:
             try:
-                yield place, self._outcome(children.get(place), aggregate)
-            except _CircuitError as error:
+                yield place, self._outcome(place, children.get(place), aggregate)
+                faults = 0
+            except IonQError as error:
+                # If the service is down, thousands of children must not each wait for it.
+                if (faults := faults + (not _is_about_one_job(error))) == _FAULTS_IN_A_ROW:
+                    raise
                 yield place, error
 
     def _by_place(self) -> dict[int, _Description]:
@@ -100,23 +110,27 @@ class Children:
                 return self.client.artifact(self.record.name, artifact)
         return {}
 
-    def _outcome(self, child: _Description | None, aggregate: Mapping[str, Any]) -> Outcome:
+    def _outcome(
+        self, place: int, child: _Description | None, aggregate: Mapping[str, Any]
+    ) -> Outcome:
         record, client = self.record, self.client
         if child is None:
             if record.ended_without_result:
                 return Outcome(job_id=None, status=record.status, failure=record.failure)
-            raise _CircuitError("IonQ lists no child job for it.")
+            raise UnfinishedError("IonQ lists no child job for it.")
         status = names.job_status(client.quoted(child.get("status") or record.status))
         if not child.get("status") and aggregate.get(child["id"]):
             status = "completed"
         elif status != "completed" and record.status == "canceled":
             status = status if status in WITHOUT_RESULT else record.status
         fields: dict[str, Any] = {"job_id": client.quoted(child["id"]), "status": status}
+        is_named = names.spelling_among(circuit_name(place), [str(child.get("name"))])
+        fields["matched_by_order"] = record.circuits > 1 and not is_named
         if status in WITHOUT_RESULT:
             reason = corrections.failure_reason(child)
             return Outcome(**fields, failure=client.quoted(reason) if reason else record.failure)
         if status != "completed":
-            raise _CircuitError(f"Its status is still {status}.")
+            raise UnfinishedError(f"Its status is still {status}.")
         reported = Reported.of(child, record.request, client)
         probabilities = self._probabilities(child, aggregate)
         return Outcome(**fields, reported=reported, probabilities=probabilities)
@@ -126,17 +140,9 @@ class Children:
         if isinstance(answer, Mapping):
             with contextlib.suppress(IonQError):
                 return outcomes.checked_probabilities(answer, qubits)
-        try:
-            return outcomes.download(child["id"], child, qubits, self.client)
-        except IonQError as error:
-            if isinstance(error, outcomes.SenselessResultError) or _is_about_one_job(error):
-                raise _CircuitError(str(error), http_status=error.http_status) from None
-            raise
-
-
-class _CircuitError(IonQError):
-    """Trouble with one circuit, which says nothing of the others."""
+        return outcomes.download(child["id"], child, qubits, self.client)
 
 
 def _is_about_one_job(error: IonQError) -> bool:
-    return error.http_status in (400, 403, 404, 410)
+    is_own = isinstance(error, UnfinishedError | outcomes.SenselessResultError)
+    return is_own or error.http_status in (400, 403, 404, 410)

@@ -1,7 +1,7 @@
 """Version 2 of the job record: one part of a batch."""
 
 import math
-from typing import Any, Self
+from typing import Any, Literal, Self, get_args
 
 import pydantic
 
@@ -14,6 +14,7 @@ from cirq_dct.transforms.signs import SignPlan
 
 # The record of a part has this suffix until a process takes it to send.
 UNSENT_SUFFIX = ".unsent"
+Stage = Literal["sending", "sent", "closed"]
 
 
 class Signs(Stored):
@@ -61,12 +62,16 @@ class Entry(Stored):
 
 
 class Outcome(Stored):
-    """How one circuit ended. `job_id` is its child job's, and it has `probabilities` or none."""
+    """How one circuit ended, with `probabilities` or without.
+
+    `job_id` is its child job's, which is `matched_by_order` if IonQ did not give its name.
+    """
 
     job_id: str | None
     status: str
     failure: str | None = None
     reported: Reported | None = None
+    matched_by_order: bool = False
     probabilities: dict[str, float] | None = None
 
 
@@ -76,6 +81,8 @@ class BatchRecord(Record):
     Attributes:
         parts: The references of all the batch's records, in the order of sending.
         shape: How the batch's results are arranged; () for a lone one.
+        stage: Of the whole batch, on its first record: "sent" once IonQ has every job, and "closed"
+            once the user has had the outcome or has cancelled it.
         outcomes: By the circuit's place in the request, once it is over and fetched.
         prediction: For a lone result, from a local simulation. With signs, its `spectrum` holds
             the coefficients, followed by any imaginary parts.
@@ -84,6 +91,7 @@ class BatchRecord(Record):
     format_version: int = 2
     parts: tuple[pydantic.constr(pattern=r"^\w+$"), ...]  # type: ignore[valid-type]
     shape: tuple[pydantic.PositiveInt, ...]
+    stage: Stage = "sending"
     entries: tuple[Entry, ...] = pydantic.Field(repr=False, min_length=1)
     outcomes: dict[int, Outcome] = pydantic.Field(default_factory=dict, repr=False)
     prediction: Prediction | None = pydantic.Field(default=None, repr=False)
@@ -126,4 +134,7 @@ class BatchRecord(Record):
     def _merged_with(self, stored: Self) -> Self:
         outcomes = stored.outcomes | self.outcomes
         outcomes |= {place: each for place, each in stored.outcomes.items() if each.probabilities}
-        return super()._merged_with(stored).model_copy(update={"outcomes": outcomes})
+        stage = max(self.stage, stored.stage, key=get_args(Stage).index)
+        return (
+            super()._merged_with(stored).model_copy(update={"outcomes": outcomes, "stage": stage})
+        )

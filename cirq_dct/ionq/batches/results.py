@@ -79,10 +79,9 @@ class BatchResult(Sequence[Result | None]):
 
 
 def results_of(
-    record: BatchRecord, troubles: Mapping[int, str], post_select: bool | None
+    record: BatchRecord, troubles: Mapping[int, str], post_select: bool
 ) -> Iterator[tuple[int, Result | str]]:
-    """By each entry's index, its result, or why it has none, in words that follow its name."""
-    post_select = record.post_select if post_select is None else post_select
+    """As `Part.results`. `troubles` has the words for each circuit that is not on record."""
     programs, start = wire.programs_of(record.request), 0
     for entry in record.entries:
         places = range(start, start := start + entry.circuits)

@@ -1,15 +1,25 @@
 """Sending a batch, so that a kill at any point sends nothing twice.
 
 Every part is recorded before any is sent. A part's file is renamed just before its job is posted,
-so the folder always tells which parts are known not to have left. Repeating the submission finds
-the batch there and sends only those.
+so the folder always tells which parts are known not to have left. A repeated submission finds the
+batch there, and goes by its `stage`:
+
+    sending   It is completed, and never started afresh.
+    sent      It is taken up as it is. With `again`, a new one is sent.
+    closed    A new one is sent.
+
+Completing a batch sends its unsent parts. A part that may have left, and that IonQ does not list,
+is sent to a QPU only with `again`.
 """
 
 import secrets
 import warnings
+from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from cirq_dct.ionq.batches.batch import Batch, Part
+from cirq_dct.ionq import wire
+from cirq_dct.ionq.batches.batch import Batch
+from cirq_dct.ionq.batches.part import Part
 from cirq_dct.ionq.batches.record import UNSENT_SUFFIX, BatchRecord
 from cirq_dct.ionq.batches.request import BatchRequest
 from cirq_dct.ionq.client import Client
@@ -21,69 +31,67 @@ from cirq_dct.ionq.folder import RecordFolder
 def send_batch(
     request: BatchRequest, consent: Consent, again: bool, client: Client, folder: RecordFolder
 ) -> Batch:
-    batch = _earlier(request, again, client, folder)
-    if batch is None:
-        consent.obtain(request.bodies, client)
-        # The question may have stood open while the same batch was sent from another terminal.
-        batch = _earlier(request, again, client, folder)
-        if batch is None:
-            return _send_new(request, client, folder)
-        missing = _missing(batch, request, again)
-    elif missing := _missing(batch, request, again):
-        consent.obtain([part.record.request for part in missing], client)
-    done, count = len(batch._parts) - len(missing), len(batch._parts)
-    sent = (
-        f"{done} of its {count} jobs; only the rest is sent" if missing else "it; nothing was sent"
-    )
-    advice = " For another run, add --again." * (not missing)
-    warnings.warn(
-        f"An earlier attempt recorded this as {batch.record.name} and sent {sent}.{advice}",
-        stacklevel=3,
-    )
-    for part in batch._sent:
-        part.update(post_select=request.post_select)
-    _send(batch, missing)
-    return batch
+    agreed: set[str] = set()
+    while True:
+        # The question is asked outside the lock, and another terminal may act while it stands open.
+        with folder.locked():
+            twins = list(_twins(request, client, folder))
+            stages = ["sending"] if again else ["sending", "sent"]
+            batch = next((each for each in twins if each.record.stage in stages), None)
+            due = _due(batch, request, again) if batch else []
+            bodies = [part.record.request for part in due] if batch else request.bodies
+            if agreed >= {body["name"] for body in bodies}:
+                if batch:
+                    return _completed(batch, due, request)
+                return _send_new(request, client, folder)
+        if twins and not batch and not again and request.is_for_qpu:
+            warnings.warn(
+                f"The same job has been sent before. {twins[0].how_to_resume()}", stacklevel=3
+            )
+        consent.obtain(bodies, client)
+        agreed = {body["name"] for body in bodies}
 
 
-def _earlier(
-    request: BatchRequest, again: bool, client: Client, folder: RecordFolder
-) -> Batch | None:
-    """The same batch, if it has not all been sent or, without `again`, not all been fetched."""
-    records = folder.records()
+def _twins(request: BatchRequest, client: Client, folder: RecordFolder) -> Iterator[Batch]:
+    """The recorded batches of this very request, newest first, unless all was cancelled."""
+    records = folder.records(mentioning=wire.fingerprint_of(request.bodies[0]))
     for path, record in records.items():
-        if not isinstance(record, BatchRecord) or record.reference != record.parts[0]:
-            continue
-        if (record.host, record.shape, record.request) != (
-            client.host,
-            request.shape,
-            request.bodies[0],
-        ):
-            continue
-        batch = Batch._opened(records, path, client)
-        if [(each.request, each.entries) for each in batch.records] != list(request._parts):
-            continue
-        if any(each.status == "canceled" for each in batch.records):
-            continue
-        for part in batch._sent:
-            part.locate()
-        is_whole = all(each.job_id for each in batch.records)
-        is_awaited = any(e.is_outstanding and not e.ended_without_result for e in batch.records)
-        if not is_whole or (is_awaited and not again):
-            return batch
-    return None
+        if isinstance(record, BatchRecord) and record.reference == record.parts[0]:
+            batch = Batch._opened(records, path, client)
+            parts = [(each.request, each.entries) for each in batch.records]
+            is_same = (record.host, record.shape) == (client.host, request.shape)
+            is_cancelled = all(each.status == "canceled" for each in batch.records)
+            if is_same and parts == list(request._parts) and not is_cancelled:
+                yield batch
 
 
-def _missing(batch: Batch, request: BatchRequest, again: bool) -> list[Part]:
-    """The parts to send. One that may exist unlisted is paid for again only with `again`."""
+def _due(batch: Batch, request: BatchRequest, again: bool) -> list[Part]:
+    """The parts that IonQ does not have."""
     for part in batch._sent:
-        if part.record.job_id is None and request.is_for_qpu and not again:
+        try:
+            if part.locate():
+                continue
+        except IonQError as error:
+            warnings.warn(f"IonQ's list of jobs could not be searched. {error}", stacklevel=4)
+        if request.is_for_qpu and not again:
             raise ValueError(
                 f"The same job may have been sent on {part.record.created:%Y-%m-%d at %H:%M} UTC. "
                 f"{part.may_exist()} To send it all the same, with whatever else is missing, "
                 "add --again."
             )
     return [part for part in batch._parts if part.record.job_id is None]
+
+
+def _completed(batch: Batch, due: list[Part], request: BatchRequest) -> Batch:
+    count = len(batch._parts)
+    sent = "it; nothing was sent. For another run, add --again"
+    if due:
+        sent = f"{count - len(due)} of its {count} jobs; only the rest is sent"
+    message = f"An earlier attempt recorded this as {batch.record.name} and sent {sent}."
+    warnings.warn(message, stacklevel=4)
+    if batch.record.post_select != request.post_select:
+        batch.update(post_select=request.post_select)
+    return _send(batch, due)
 
 
 def _send_new(request: BatchRequest, client: Client, folder: RecordFolder) -> Batch:
@@ -103,16 +111,13 @@ def _send_new(request: BatchRequest, client: Client, folder: RecordFolder) -> Ba
         )
         suffix = ".json" if reference == references[0] else UNSENT_SUFFIX
         parts.insert(0, Part(record, folder.add(record, suffix), client))
-    batch = Batch(parts)
-    _send(batch, parts, is_new=True)
-    return batch
+    return _send(Batch(parts), parts, is_new=True)
 
 
-def _send(batch: Batch, parts: list[Part], *, is_new: bool = False) -> None:
-    for part in parts:
-        was_unsent = part.is_unsent
-        if was_unsent and not part.take():
-            continue
+def _send(batch: Batch, due: list[Part], *, is_new: bool = False) -> Batch:
+    for part in due:
+        if was_unsent := part.is_unsent:
+            part.take()
         rest = sum(each.is_unsent for each in batch._parts)
         unsent = f" {rest} more of the batch's jobs were not sent." * bool(rest)
         try:
@@ -124,8 +129,8 @@ def _send(batch: Batch, parts: list[Part], *, is_new: bool = False) -> None:
             error.args = (f"{error}{unsent}",)
             raise
         except (IonQError, ValueError) as error:
-            if is_new and part is parts[0]:
-                for each in parts:
+            if is_new and part is due[0]:
+                for each in due:
                     each.path.unlink(missing_ok=True)
                 error.args = (f"{error} No job was created.",)
                 raise
@@ -137,3 +142,5 @@ def _send(batch: Batch, parts: list[Part], *, is_new: bool = False) -> None:
                 f"submission to send the rest. {batch.how_to_resume()}",
             )
             raise
+    batch.update(stage="sent")
+    return batch
