@@ -1,139 +1,135 @@
-"""Splitting text into rows of cells, by the delimiter that its numbers show."""
+"""Splitting text into cells, by the delimiter that its numbers show."""
 
-import csv
 import itertools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cirq_dct.signals.reading.numerals import SPREADSHEET_ERROR, is_number, is_sample
+from cirq_dct.signals.reading import units
+from cirq_dct.signals.reading.cell_kinds import Kind, kind, unit_of
+from cirq_dct.signals.reading.grid import ONE_COLUMN, SPACES, Grid, split
+from cirq_dct.signals.reading.numerals import is_number, with_unit
+from cirq_dct.signals.reading.text_lines import Line, sample_lines
 
-SPACES = " "
-# No text holds the unit separator, so splitting at it leaves one cell a line.
-ONE_COLUMN = "\x1f"
-
-_COMMENT = re.compile(rf'\s*"?(?!{SPREADSHEET_ERROR})(#+|%+|//)')
-_TRAILING_COMMENT = re.compile(rf"^([-+\d\s.,;|()eEij]*[\dij)]) *(?!{SPREADSHEET_ERROR})(#|//).*")
-# Ruled lines, and the fences round a table pasted from Markdown.
-_RULE = re.compile(r"(?=.*(---|===|___))[-=_+|:;,\s]+|```\w*\s*")
-_SAMPLED_LINES = 200
+_CANDIDATES = ("\t", ";", "|", ONE_COLUMN, ",", SPACES)
+_STARTS_WITH_NUMBER = re.compile(r"""[\s"'|,;(]*+[-+−]? *+[$€£#]?[.,]?\d""")
+_NOTE = re.compile(r"\s*+[^\W\d][^,;\t|:=]*+(?:=|: )")
+_SPACE_AFTER_SIGN = re.compile(r"(?<=\s[-+]) ++(?=[.,]?\d)")
 
 
-class Row(NamedTuple):
+class _Row(NamedTuple):
     line: int
     cells: list[str]
     is_split: bool
 
-    def cell(self, index: int) -> str:
-        return self.cells[index] if index < len(self.cells) else ""
-
 
 class Split(NamedTuple):
-    """The rows that hold anything, and the comments, split likewise since one may be a header."""
+    """The cells, and whether each comma between them could as well be a decimal mark."""
 
-    delimiter: str
-    rows: list[Row]
-    comments: list[Row]
-
-
-def split(text: str, decimal: str | None) -> Split:
-    """Raises ValueError where commas could be either delimiters or decimal marks."""
-    lines, comments, delimiter = [], [], None
-    for number, line in enumerate(re.split(r"\r*\n|[\r\x85\u2028]", text), 1):
-        if declared := re.fullmatch(r'(?i)"?sep=([^\w"])\W*', line):
-            delimiter = declared[1]
-        elif comment := _COMMENT.match(line):
-            comments.append((number, line[comment.end() :]))
-        elif line.strip() and not _RULE.fullmatch(line):
-            lines.append((number, _TRAILING_COMMENT.sub(r"\1", line)))
-    delimiter = delimiter or _detect(lines, decimal)
-    # An open quote would swallow every later sample, and so this last line too.
-    rows = _rows([*lines, (0, "end")], delimiter)
-    if rows[-1].line:
-        raise ValueError(f"line {rows[-1].line}: a quote is never closed.")
-    headers = [_rows([comment], delimiter) for comment in comments[:_SAMPLED_LINES]]
-    return Split(delimiter, rows[:-1], list(itertools.chain(*headers)))
+    grid: Grid
+    is_doubtful: bool = False
 
 
-def _rows(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
-    if delimiter == SPACES:
-        texts = (line.replace("\t", " ").strip() + "\n" for _, line in lines)
-    else:
-        texts = (line + "\n" for _, line in lines)
-    reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
-    rows, consumed = [], 0
-    try:
-        for record in reader:
-            number, consumed = lines[consumed][0], reader.line_num
-            cells = [cell.strip() for cell in record]
-            # A lone "" is how CSV writers mark a missing sample; a run of empty cells is a gap.
-            if any(cells) or len(cells) == 1:
-                while len(cells) > 1 and not cells[-1]:
-                    cells.pop()
-                rows.append(Row(number, cells, is_split=len(record) > 1))
-    except csv.Error:
-        raise ValueError(
-            f"line {lines[consumed][0]}: a cell is too long, or a quote is open."
-        ) from None
-    return rows
+def split_text(text: str, delimiter: str | None, decimal: str | None) -> Split:
+    """Raises ValueError for an open quote, and where spaces and commas could both part cells."""
+    sample = sample_lines(text)
+    is_doubtful = False
+    if delimiter is None:
+        delimiter, is_doubtful = _detect(text, sample, decimal)
+    if delimiter == SPACES and _has_loose_signs(sample[_table_start(sample) :]):
+        text = _SPACE_AFTER_SIGN.sub("", f"\n{text}")[1:]
+    grid = split(text, delimiter)
+    if grid.has_open_quote:
+        line = grid.line(len(grid) - 1) if len(grid) else 1
+        raise ValueError(f"line {line}: a quote is never closed.")
+    return Split(grid, is_doubtful)
 
 
-def _detect(lines: Sequence[tuple[int, str]], decimal: str | None) -> str:
-    # A long line is cut short: its start shows the delimiter just as well.
-    sample = [(number, line[:500]) for number, line in lines[:_SAMPLED_LINES]]
-    candidates = ["\t", ";", "|", ONE_COLUMN, ",", SPACES]
-    splits = {delimiter: _rows(sample, delimiter) for delimiter in candidates}
-    shares = {delimiter: _numeric_shares(splits[delimiter], delimiter) for delimiter in candidates}
-    if decimal == "," and (shares[ONE_COLUMN] or shares[SPACES]) and '"' not in sample[-1][1]:
+def _detect(text: str, sample: Sequence[Line], decimal: str | None) -> tuple[str, bool]:
+    start = _table_start(sample)
+    splits = {delimiter: _rows(sample, delimiter) for delimiter in _CANDIDATES}
+    shares = {
+        delimiter: _numeric_shares([row for row in rows if row.line >= start], delimiter)
+        for delimiter, rows in splits.items()
+    }
+    if decimal == "," and (shares[ONE_COLUMN] or shares[SPACES]) and '"' not in sample[-1].text:
         shares[","] = []
     most = max(map(len, shares.values()))
-    best = [delimiter for delimiter in candidates if len(shares[delimiter]) == most]
+    best = [delimiter for delimiter in _CANDIDATES if len(shares[delimiter]) == most]
     if not most or best[0] in "\t;|":
-        return best[0] if most else ONE_COLUMN
+        return best[0] if most else ONE_COLUMN, False
     if "," in best and ONE_COLUMN in best:
-        if decimal is None:
-            return _settle_lone_comma(splits[","])
-        return ","
-    if "," in best and SPACES in best and decimal is None:
-        _refuse_comma_among_spaces(splits[SPACES], all_numeric=sum(shares[SPACES]) == most)
-    return max(best, key=lambda delimiter: sum(shares[delimiter]))
+        return (",", False) if decimal else _settle_lone_comma(splits[","], start)
+    if "," in best and SPACES in best and decimal is None and sum(shares[SPACES]) < most:
+        is_comma_clean = sum(shares[","]) == most
+        for line, cells, _ in [] if is_comma_clean else splits[SPACES]:
+            for cell in cells[1:]:
+                if line >= start and "," in cell.strip(",") and is_number(cell, ","):
+                    number = text.count("\n", 0, sample[line].position) + 1
+                    raise ValueError(
+                        f"line {number}: the comma in {cell!r} could be a decimal mark or part "
+                        "two columns. Name the decimal mark with the decimal option "
+                        "(--decimal , or --decimal .)."
+                    )
+    return max(best, key=lambda delimiter: sum(shares[delimiter])), False
 
 
-def _numeric_shares(rows: Sequence[Row], delimiter: str) -> list[float]:
+def _table_start(sample: Sequence[Line]) -> int:
+    """How many lines to pass over, lest a long preamble outvote a short table."""
+    with_digits = [n for n, line in enumerate(sample) if re.search(r"\d", line.text)]
+    led = [bool(_STARTS_WITH_NUMBER.match(sample[n].text)) for n in with_digits]
+    for index, number in enumerate(with_digits):
+        if led[index] and sum(led[index:]) >= max(2, 0.75 * len(led[index:])):
+            return number
+    others = [n for n in with_digits if not _NOTE.match(sample[n].text)]
+    return others[0] if len(others) > 1 else 0
+
+
+def _rows(sample: Sequence[Line], delimiter: str) -> list[_Row]:
+    # A line may be cut short inside a quotation.
+    texts = (text + '"' * (len(text) >= 500 and text.count('"') % 2) for _, text in sample)
+    grid = split("\n".join(texts), delimiter)
+    return [_Row(grid.line(row) - 1, grid.row(row), grid.is_split(row)) for row in range(len(grid))]
+
+
+def _is_sample(cell: str) -> bool:
+    if kind(cell) is Kind.QUANTITY:
+        unit = unit_of(cell)
+        return units.is_unit(unit) or (units.power(unit, "") is not None and " " not in cell)
+    return kind(cell) in (Kind.NUMBER, Kind.MARK)
+
+
+def _numeric_shares(rows: Sequence[_Row], delimiter: str) -> list[float]:
     """For each line that this delimiter splits into some numbers, their share of its cells."""
     if delimiter == ONE_COLUMN:
-        return [
-            1 for row in rows if is_sample(row.cells[0]) and not re.search(r"\d \d", row.cells[0])
-        ]
-    counts = ((sum(map(is_sample, row.cells)), row) for row in rows if row.is_split)
+        cells = (row.cells[0] for row in rows)
+        return [1 for cell in cells if _is_sample(cell) and not re.search(r"\d \d", cell)]
+    counts = ((sum(map(_is_sample, row.cells)), row) for row in rows if row.is_split)
     return [count / len(row.cells) for count, row in counts if count]
 
 
-def _settle_lone_comma(rows: Sequence[Row]) -> str:
+def _settle_lone_comma(rows: Sequence[_Row], start: int) -> tuple[str, bool]:
     """Is 1,5 on a line one number, or two? In doubt two, so that the user is asked."""
-    numeric = [row for row in rows if any(map(is_sample, row.cells))]
+    numeric = [row for row in rows if row.line >= start and any(map(_is_sample, row.cells))]
     pairs = [row.cells for row in numeric if len(row.cells) > 1]
     header = [row.cells for row in rows if row.line < numeric[0].line][-1:]
     if len(pairs) < len(numeric) or not pairs:
-        return ONE_COLUMN
+        return ONE_COLUMN, False
     if header and len(header[0]) > 1:
-        return ","
-    # No whole number is written -0 or 05.
-    if any(whole == "-0" or re.match(r"0\d", rest[0]) for whole, *rest in pairs):
-        return ONE_COLUMN
+        return ",", False
+    # No whole number is written -0 or 05, and $1,50 is one amount.
+    if any(a == "-0" or re.match(r"0\d", b) or with_unit(a) for a, b, *_ in pairs):
+        return ONE_COLUMN, False
     counts = all(
-        a[0].isdecimal() and b[0] == str(int(a[0]) + 1) for a, b in itertools.pairwise(pairs)
+        a[0].isdecimal() and b[0] == str(int(a[0]) + 1) for a, b in itertools.pairwise(pairs[:100])
     )
     # One name above means one column, unless it is the title of a table that counts its rows.
-    return ONE_COLUMN if header and not counts else ","
+    return (ONE_COLUMN, False) if header and not counts else (",", True)
 
 
-def _refuse_comma_among_spaces(rows: Sequence[Row], all_numeric: bool) -> None:
-    for line, cells, _ in rows:
-        doubtful = [cell for cell in cells[1:] if "," in cell.strip(",") and is_number(cell, ",")]
-        if doubtful and not all_numeric:
-            raise ValueError(
-                f"line {line}: the comma in {doubtful[0]!r} could be a decimal mark or part two "
-                "columns. Name the decimal mark with the decimal option (--decimal , or "
-                "--decimal .)."
-            )
+def _has_loose_signs(sample: Sequence[Line]) -> bool:
+    """Whether "- 2.5" is a number here, and not the mark of a missing value before 2.5."""
+    lines = [f" {text}" for _, text in sample if re.search(r"\d", text) and len(text) < 500]
+    joined = [_SPACE_AFTER_SIGN.sub("", line) for line in lines]
+    before, after = ({len(line.split()) for line in group} for group in (lines, joined))
+    return len(after) < len(before) or any(re.search(r"\s\+ +[.,]?\d", line) for line in lines)

@@ -8,22 +8,46 @@ from typing import NamedTuple
 
 import numpy as np
 
-SPREADSHEET_ERROR = r"#(?:N/A|NV|N/D|[A-Z/0]+[!?]|#+(?=\s*(?:[,;\t|]|$)))"
+from cirq_dct.signals.reading.units import CURRENCY
 
+SPREADSHEET_ERROR = r"#(?:N/A|NV|N/D|[A-Z/0]+[!?]|#++(?=[^\S\n]*+(?:[,;|\n]|$)|\t))"
+
+_LONGEST_NUMBER = 2000
 _MISSING = re.compile(rf"(?i)n/?a|n\.a\.|<na>|null|none|missing|--?|\?|\.|{SPREADSHEET_ERROR}")
-_NOT_FINITE = re.compile(r"(?i)\(?[-+]?(nan|inf|infinity|∞|1\.#(inf|ind|qnan)0*)([-+].*j)?\)?")
+_NOT_FINITE = re.compile(
+    r"(?i)[(\[]?[-+]? ?([qs]?nan(\(\w*\))?|inf|(complex)?infinity|indeterminate|∞"
+    r"|1[.,]#(inf|ind|qnan)0*)([-+].*j)?[)\]]?( ?dB)?"
+)
 _SIGNS = str.maketrans("−–—‐’", "----'", "\u200b\u200e\u200f\ufeff")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_RAISED_POWER = re.compile(r"(?<=[×x*·]10)[⁻⁺]?[⁰¹²³⁴-⁹]+|(?<=[×x*·] 10)[⁻⁺]?[⁰¹²³⁴-⁹]+")
+# Mathematica's 1.5*^-6, and print's 1.5 × 10^-6.
+_TIMES_TEN = r"\*\^| ?[×x*·] ?10\^"
+# Fortran drops the E before an exponent of three digits.
+_BARE_EXPONENT = r"(?=[-+][1-3]\d\d$)"
+# Mathematica's note of precision.
+_PRECISION = r"`[\d.]*"
+_EXPONENT_MARK = re.compile(rf"{_TIMES_TEN}|(?<=\d){_BARE_EXPONENT}")
+_UNIT_AFTER = re.compile(
+    r"([-+]? *[.,]?\d(?:[\d.,']| \d)*+(?:[eE][-+]?\d+)?) *+"
+    rf"((?:[^\W\d_]|[°%‰])[\w°%/·*^.-]{{0,15}}(?: [A-Z]{{1,2}})?|{CURRENCY})"
+)
+_CURRENCY_BEFORE = re.compile(rf"([-+(]?) *({CURRENCY}) *([-+(]?) *([\d.,' ]+)(\)?)")
 
 
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
-    whole = (
-        rf"(?:[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}|\d+)"
+    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}|\d++)"
+    real = (
+        rf"(?:{whole}(?:[{decimal}]\d*+)?|[{decimal}]\d++)(?:{_PRECISION})?"
+        rf"(?:(?:[eEdD]|{_TIMES_TEN})[-+]?\d++)?"
     )
-    real = rf"(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eEdD][-+]?\d+)?"
+    fortran = rf"\d?\.\d++{_BARE_EXPONENT}...." if decimal == "." else "(?!)"
+    sign = r"(?:[-+] *+)?"
     imaginary = rf"{real} ?\*?(?:[ijIJ]|im)"
-    both = rf"[-+]?{real} ?[-+] ?(?:{imaginary}|[ij])"
+    # np.savetxt writes 3+-4j.
+    both = rf"{sign}{real} *+(?:\+-|[-+]) *+(?:{imaginary}|[ijI])"
     return re.compile(
-        rf"[-+]?(?:{real}(?: ?%)?|{imaginary})|{both}|\((?:{both}|[-+]?{imaginary})\)"
+        rf"{sign}(?:{real}(?: ?%)?|{imaginary}|{fortran})|{both}|\( *(?:{both}|{sign}{imaginary})\)"
     )
 
 
@@ -42,7 +66,8 @@ def tidy(text: str) -> str:
     """The text with plain signs, spaces and digits."""
     if text.isascii():
         return text.strip()
-    # Superscripts are left alone: 10³ must not become 103.
+    text = _RAISED_POWER.sub(lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
+    # Other superscripts are left alone: 10³ must not become 103.
     plain = (
         c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text
     )
@@ -50,20 +75,44 @@ def tidy(text: str) -> str:
 
 
 def is_number(text: str, decimals: Iterable[str] = ".,") -> bool:
+    if len(text) > _LONGEST_NUMBER:
+        return False
     text = tidy(text)
     return any(_GRAMMARS[decimal].fullmatch(text) for decimal in decimals)
 
 
+def is_mark(text: str) -> bool:
+    """Whether this is what programs write for a missing or infinite sample."""
+    text = tidy(text[:_LONGEST_NUMBER])
+    return bool(_NOT_FINITE.fullmatch(text) or _MISSING.fullmatch(text))
+
+
 def is_sample(text: str) -> bool:
     """Whether this stands where a sample would: a number, or a mark for a faulty one."""
-    text = tidy(text)
-    return is_number(text) or bool(_NOT_FINITE.fullmatch(text) or _MISSING.fullmatch(text))
+    return is_number(text) or is_mark(text)
 
 
 def with_unit(cell: str) -> tuple[str, str] | None:
-    """The number's text and the unit of a value such as "1.5 V", or None if it is no such value."""
-    found = re.fullmatch(r"(.*[\d.]) ?([^\W\d_]{1,3}|°[CF]?)", tidy(cell))
-    return (found[1], found[2]) if found and is_number(found[1]) and not is_number(cell) else None
+    """The number's text and the unit of a value such as "1.5 V" or "-$2", or else None.
+
+    Any word counts as a unit. A percentage is a plain number, and so is 2j, but 2J are joules.
+    """
+    if len(cell) > _LONGEST_NUMBER:
+        return None
+    text = tidy(cell)
+    if found := _UNIT_AFTER.fullmatch(text):
+        number, unit = found[1], found[2]
+        if unit in ("e", "E") or (unit != "J" and is_number(text)):
+            return None
+    elif found := _CURRENCY_BEFORE.fullmatch(text):
+        sign, unit = found[1] + found[3], found[2]
+        if (sign == "(") != (found[5] == ")"):
+            return None
+        # Accountants put a negative amount in brackets.
+        number = sign.replace("(", "-") + found[4].strip()
+    else:
+        return None
+    return (number, unit) if is_number(number) else None
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
@@ -95,11 +144,26 @@ def parse(cells: Sequence[Numeral], decimal: str | None, doubt_points: bool = Fa
     return np.array([_value(cell, decimal or ".") for cell in cells])
 
 
+def parse_plain(texts: Sequence[str], decimal: str) -> np.ndarray | None:
+    """What `parse` gives, but quickly, or None unless all are plain and far from overflowing."""
+    joined = "\n".join(texts)
+    is_plain = re.fullmatch(rf"[-+0-9eE\n{decimal}]*", joined)
+    if not is_plain or re.search(r"[eE][-+]?0*[1-9]\d\d", joined):
+        return None
+    if max(map(len, texts), default=0) > 100:
+        return None
+    try:
+        return np.fromiter(map(float, joined.replace(",", ".").split("\n")), float, len(texts))
+    except ValueError:
+        return None
+
+
 def _value(cell: Numeral, decimal: str) -> complex:
-    text = tidy(cell.text)
-    if not _GRAMMARS[decimal].fullmatch(text):
+    text = tidy(cell.text[: _LONGEST_NUMBER + 1])
+    if not is_number(text, decimal) or len(cell.text) > _LONGEST_NUMBER:
         raise ValueError(f"{cell.place}: {_fault(text, decimal)}")
-    plain = re.sub(rf"[{_GROUP_MARK[decimal]}' *%m]", "", text).lower()
+    plain = _EXPONENT_MARK.sub("e", re.sub(_PRECISION, "", text))
+    plain = re.sub(rf"[{_GROUP_MARK[decimal]}' *%m]|\+(?=-)", "", plain).lower()
     plain = plain.replace(",", ".").replace("d", "e").replace("i", "j")
     value = complex(plain) if "j" in plain else float(plain)
     if not cmath.isfinite(value):
@@ -115,6 +179,6 @@ def _fault(text: str, decimal: str) -> str:
     if _NOT_FINITE.fullmatch(text):
         name = "NaN" if re.search("(?i)nan|ind", text) else "infinity"
         return f"the sample is {name}. Replace or remove it."
-    if is_number(text):
+    if is_number(text) and not is_number(text, decimal):
         return f"{text!r:.40} does not use the decimal mark {decimal!r}. Use one mark throughout."
     return f"{text!r:.40} is not a number. Correct it, or remove it if it is no sample."

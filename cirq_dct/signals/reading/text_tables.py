@@ -1,227 +1,182 @@
-"""Finding the numbers in CSV, TSV and plain text, below any titles and headers."""
+"""Reading the table in CSV, TSV, plain text or a sheet's cells.
 
-import collections
-import functools
-import itertools
+The steps, each in a module of its own:
+
+1. `text_lines` blanks comments, `delimiters` finds the delimiter and `grid` every cell's place.
+2. `table_shape` finds what the table's rows have in common, from a sample.
+3. `table_top` and `table_bottom` judge the rows at its edges against that shape.
+4. `table_header` names its columns, and `table_columns` says which may be the signal.
+5. `table_series` converts the cells that are asked for.
+
+Only the first step looks at the whole text, and never with a loop in Python.
+"""
+
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
+import attrs
 import numpy as np
 
-from cirq_dct.signals.reading import numerals
-from cirq_dct.signals.reading.delimiters import SPACES, Row, split
-from cirq_dct.signals.reading.numerals import Numeral, is_number, is_sample
-from cirq_dct.signals.reading.series import Contents, Series
+from cirq_dct.signals.reading import cell_kinds, numerals, text_lines
+from cirq_dct.signals.reading.cell_kinds import Kind
+from cirq_dct.signals.reading.cell_values import Notation, number_text
+from cirq_dct.signals.reading.delimiters import split_text
+from cirq_dct.signals.reading.grid import ONE_COLUMN, SPACES, Grid, split
+from cirq_dct.signals.reading.series import Contents
+from cirq_dct.signals.reading.table_bottom import find_bottom
+from cirq_dct.signals.reading.table_columns import find_roles, sample_columns
+from cirq_dct.signals.reading.table_header import find_header
+from cirq_dct.signals.reading.table_series import Table
+from cirq_dct.signals.reading.table_shape import find_shape
+from cirq_dct.signals.reading.table_top import doubt_of_pandas_header, find_top
 
-_SAMPLED_ROWS = 1000
-# A spoilt first sample must not pass for a header: 1..5, 1.5V, O.5, ~15, about 15, maybe 1.5.
-_MISTYPED_NUMBER = re.compile(
-    r"(?i)(\W{1,3}|(about|approx|around|ca|circa)\.? ?)?[-+]?[.,]*\d[\d.,]*(e[-+]?\d+)?\s?\S{0,2}"
-    r"|([ol]|\S+ [-+]?\d*)[.,]\d+"
-)
-_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
-_UNIT = re.compile(r"[pnuµμmkMG]?(V|A|W|s|Hz|Pa|m|g)")
-_SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|mean|average)\W*")
+_TRIAL_CHARACTERS = 2**14
 
 
 def read_text(text: str, decimal: str | None, header: bool | None) -> Contents:
-    return _read_rows(*split(text, decimal), decimal, header)
+    text, declared = text_lines.without_declaration(text_lines.with_plain_line_ends(text))
+    _check_one_variable(text)
+    keep_tags, doubt = _are_tags_labels(text, declared, decimal)
+    table = text_lines.without_comments(text, keep_tags)
+    grid, is_doubtful = split_text(table, declared, decimal)
+    contents = _read_grid(
+        grid, decimal, header, lambda line: text_lines.comments_above(text, line), is_doubtful
+    )
+    is_hinted = grid.delimiter == "," and decimal is None
+    hint = " If the commas are decimal marks, set the decimal option (--decimal ,)."
+    doubt = " ".join(filter(None, [doubt, contents.doubt]))
+    return attrs.evolve(contents, hint=hint * is_hinted, doubt=doubt)
 
 
 def read_cells(rows: Sequence[Sequence[str]], header: bool | None) -> Contents:
     """The table in a sheet's cells, given as text with a decimal point; "" is an empty cell."""
-    filled = []
-    for number, row in enumerate(rows, 1):
-        cells = [cell.strip() for cell in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            filled.append(Row(number, cells, is_split=True))
-    return _read_rows("\t", filled, [], ".", header)
+
+    def line(cells: Sequence[str]) -> str:
+        joined = ONE_COLUMN.join(cells)
+        if '"' in joined or "\n" in joined or joined.count(ONE_COLUMN) >= len(cells):
+            plain = (re.sub(f"[\n{ONE_COLUMN}]", " ", cell) for cell in cells)
+            quoted = ('"' + c.replace('"', '""') + '"' if '"' in c else c for c in plain)
+            return ONE_COLUMN.join(quoted)
+        return joined
+
+    return _read_grid(split("\n".join(map(line, rows)), ONE_COLUMN, "row"), ".", header)
 
 
-def _read_rows(
-    delimiter: str, rows: list[Row], comments: list[Row], decimal: str | None, header: bool | None
+def _read_grid(
+    grid: Grid,
+    decimal: str | None,
+    header: bool | None,
+    comments_above: Callable[[int], Sequence[str]] = lambda _: (),
+    is_doubtful: bool = False,
 ) -> Contents:
-    numeric = _numeric_columns(rows)
-    if not numeric:
-        for row in rows[1:2] or rows:
-            raise ValueError(
-                f"No numbers were found: line {row.line} holds {row.cells[-1]!r:.40}. "
-                "Write samples as plain numbers, without units."
-            )
-        return Contents([])
-    headers, body = _headers_and_body(rows, numeric)
-    if header and not headers and len(body) > 1:
-        headers, body = body[:1], body[1:]
-    headers = headers or [row for row in comments if row.line < body[0].line][-1:]
-    doubt = "" if headers or header is not None else _doubt_of_header(body)
-    width = _width(body)
-    headers = [row for row in headers if _names_columns(row, width, delimiter)]
-    if numeric[0] == 0 and len(numeric) > 1 and _is_unnamed_index(headers, body):
-        numeric = numeric[1:]
-    _check_rows(body, max([width, *(len(row.cells) for row in headers)]), delimiter)
+    shape = find_shape(grid)
+    if shape is None:
+        return _nothing(grid)
+    top, top_doubt = find_top(shape, header)
+    names = find_header(shape, top, comments_above(grid.line(top)))
+    if header is None and not names.headings:
+        top_doubt = top_doubt or doubt_of_pandas_header(shape, top)
+    bottom, bottom_doubt = find_bottom(shape, top)
+    for row in range(top - 1, max(top - 3, -1), -1):
+        if shape.row(row).kind(shape.values[-1]) is Kind.TEXT:
+            grid, top, bottom = _without_repeats(grid, row, top, bottom)
+    body = range(top, bottom)
+    named_width = max([shape.width, *(heading.width for heading in names.headings)])
+    _check_widths(grid, body, named_width if grid.delimiter != SPACES else shape.width)
+
+    columns = sample_columns(grid, body, named_width, names)
+    roles = find_roles(columns, shape.width, names, is_doubtful)
+    if not len(roles.offered):
+        return _nothing(grid, top)
     if decimal is None:
-        decimal = numerals.decimal_mark(row.cell(index) for row in body for index in numeric)
-    parse = functools.partial(numerals.parse, decimal=decimal, doubt_points=delimiter == ";")
-
-    def columns() -> Iterable[Series]:
-        for index in numeric:
-            names = tuple(row.cell(index) for row in headers if row.cell(index))
-            yield _series(index + 1, names, body, [index], parse)
-
-    def across() -> list[Series]:
-        found = []
-        for number, row in enumerate(body, 1):
-            first = _row_start(row, numeric[0])
-            labels, span = tuple(row.cells[:first]), range(first, len(row.cells))
-            found.append(_series(number, labels, [row], span, parse))
-        return found
-
-    is_doubtful = delimiter == "," and decimal is None
-    hint = " If the commas are decimal marks, set the decimal option (--decimal ,)."
-    return Contents(list(columns()), across, hint=hint if is_doubtful else "", doubt=doubt)
-
-
-def _series(
-    number: int,
-    names: tuple[str, ...],
-    rows: Sequence[Row],
-    indices: Sequence[int],
-    parse: Callable[[Sequence[Numeral]], np.ndarray],
-) -> Series:
-    def read(part: slice) -> np.ndarray:
-        _check_units(rows[part], indices[-1] + 1)
-        places = itertools.islice(itertools.product(rows, indices), part.start, part.stop)
-        return parse([Numeral(f"line {row.line}", row.cell(index)) for row, index in places])
-
-    return Series(number, names, len(rows) * len(indices), read)
-
-
-def _check_units(rows: Sequence[Row], index: int) -> None:
-    """Refuse 1.5 V above 2.5 mV, whose numbers alone are not one signal."""
-    first_rows = {row.cell(index): row for row in reversed(rows)}
-    units = [_UNIT.fullmatch(text) for text in first_rows]
-    if len(units) > 1 and all(units) and len({unit[1] for unit in units if unit}) == 1:
-        line = sorted(row.line for row in first_rows.values())[1]
-        raise ValueError(f"line {line}: the unit changes. Convert all samples to one unit.")
-
-
-def _row_start(row: Row, first: int) -> int:
-    """Where a row's samples start: after its label, unless that is a spoilt or missing sample."""
-    if first == 0:
-        return 0
-    label = row.cell(first - 1)
-    return first - 1 if not label or (_is_mistyped(label) and not is_number(label)) else first
-
-
-def _numeric_columns(rows: Sequence[Row]) -> list[int]:
-    """The columns in which most cells are samples, from the first row with one on."""
-    with_samples = (row for row in rows if any(map(is_sample, row.cells)))
-    sample = list(itertools.islice(with_samples, _SAMPLED_ROWS))
-    width = _width(sample) if sample else 0
-    numeric = []
-    for index in range(width):
-        cells = [cell for row in sample if (cell := row.cell(index))]
-        samples = [cell for cell in cells if is_sample(cell)]
-        is_all_marks = width > 1 and len(sample) > 1 and not any(map(is_number, samples))
-        if samples and 2 * len(samples) >= len(cells) and not is_all_marks:
-            numeric.append(index)
-    return numeric
-
-
-def _width(rows: Sequence[Row]) -> int:
-    """The widest shape that is common. Rows lose their empty last cells, so some are shorter."""
-    counts = collections.Counter(len(row.cells) for row in rows)
-    return max(width for width, count in counts.items() if 2 * count >= max(counts.values()))
-
-
-def _headers_and_body(rows: list[Row], numeric: list[int]) -> tuple[list[Row], list[Row]]:
-    def starts_data(row: Row) -> bool:
-        # "Rate,1000" above a table of numbers is a note, but ",5" lacks a sample.
-        lead, *rest = (row.cell(index) for index in numeric)
-        if lead == "-" and any(rest) and not any(map(is_sample, rest)):
-            return False  # A row of units, the first column having none.
-        return is_sample(lead) or (not lead and any(map(is_number, rest)))
-
-    start = next((index for index, row in enumerate(rows) if starts_data(row)), 0)
-    if _is_pandas_header(rows[start:]):
-        start += 1
-    headers = [row for row in rows[:start] if row.cell(numeric[-1]) and not _is_note(row, numeric)]
-    while headers and _is_spoilt_row(headers, numeric):
-        start = rows.index(headers.pop())
-    if headers:
-        # Below the header, a row that lacks its sample is still a row of the table.
-        start = rows.index(headers[-1]) + 1
-    body = rows[start:]
-    end = 1 + max(index for index, row in enumerate(body) if any(map(is_sample, row.cells)))
-    is_footer_apart = body[end:] and body[end].line > body[end - 1].line + 1
-    if is_footer_apart and not _is_mistyped(body[end].cell(numeric[0])):
-        body = body[:end]
-    return headers, body
-
-
-def _is_spoilt_row(headers: Sequence[Row], numeric: list[int]) -> bool:
-    """Whether the last header is in truth a row of data whose first number is unreadable."""
-    lead, *rest = (headers[-1].cell(index) for index in numeric)
-    is_below_names = len(headers) > 1 and not is_number(headers[-2].cell(numeric[-1]))
-    return _is_mistyped(lead) or (is_below_names and any(map(is_number, rest)))
-
-
-def _is_note(row: Row, numeric: list[int]) -> bool:
-    return len(row.cells) == 2 and len(numeric) == 1 and is_number(row.cells[1])
-
-
-def _is_mistyped(text: str) -> bool:
-    return bool(_MISTYPED_NUMBER.fullmatch(text)) and not _DATE.fullmatch(text)
-
-
-def _is_pandas_header(rows: Sequence[Row]) -> bool:
-    """pandas calls unnamed columns 0, 1, ..., after an empty cell above its index."""
-    names = ["", *map(str, range(len(rows[0].cells) - 1))]
-    return len(rows) > 1 and rows[0].cells == names and rows[1].cells[0] != ""
-
-
-def _doubt_of_header(rows: Sequence[Row]) -> str:
-    """A warning if pandas could have written these rows below its header 0, 1, ..., else ""."""
-    first, *rest = rows[:_SAMPLED_ROWS]
-    places = range(len(first.cells))
-    if not rest or first.cells != list(map(str, places)):
-        return ""
-    if len(places) > 1 and all(row.cells[0] == str(n) for n, row in enumerate(rest, 1)):
-        return ""  # The first column counts the rows, from this one on.
-    for index in places:
-        numbers = [row.cell(index) for row in rest if is_number(row.cell(index))]
-        if len({number.lstrip("-").isdecimal() for number in numbers}) > 1:
-            return ""  # Among fractions, pandas writes 2.0 and never 2.
-    shown = ", ".join(first.cells[:3]) + ", ..." * (len(places) > 3)
-    return (
-        f"line {first.line} ({shown}) is read as data, but looks like the header that pandas "
-        "gives unnamed columns. Say which it is with the header option (--header or --no-header)."
+        judged_numeric = sorted({roles.first_in_rows, *roles.offered[roles.offered < len(columns)]})
+        numeric = [columns[index].cells for index in judged_numeric]
+        cells = (cell for row in zip(*numeric, strict=True) for cell in row)
+        decimal = numerals.decimal_mark(number_text(c) for c in cells if "," in c or "." in c)
+    table = Table(grid, body, names, Notation(decimal, doubt_points=grid.delimiter == ";"))
+    judged = np.arange(len(columns), dtype=np.int32)
+    spare = np.setdiff1d(judged, roles.offered[: len(columns)])
+    return Contents(
+        table.columns(roles.offered),
+        lambda: table.rows(roles.first_in_rows),
+        doubt=" ".join(filter(None, [top_doubt, bottom_doubt])),
+        spare=table.columns(spare),
+        objection=roles.objection,
+        caveat=roles.caveat,
     )
 
 
-def _names_columns(row: Row, width: int, delimiter: str) -> bool:
-    # Split at spaces, a name of two words would shift every name after it.
-    return len(row.cells) == width or (len(row.cells) > width and delimiter != SPACES)
+def _nothing(grid: Grid, row: int = 1) -> Contents:
+    if not len(grid):
+        return Contents([])
+    row = min(row, len(grid) - 1)
+    raise ValueError(
+        f"No numbers were found: {grid.place(row)} holds "
+        f"{grid.cell(row, int(grid.widths[row]) - 1)[:40]!r}. Write samples as plain numbers."
+    )
 
 
-def _is_unnamed_index(headers: Sequence[Row], body: Sequence[Row]) -> bool:
-    """Whether the first column is the row count that pandas and R write."""
-    first = 1 if body[0].cells[0] == "1" else 0
-    is_unnamed = bool(headers) and not any(row.cells[0] for row in headers)
-    return is_unnamed and all(row.cells[0] == str(n) for n, row in enumerate(body, first))
+def _without_repeats(grid: Grid, row: int, top: int, bottom: int) -> tuple[Grid, int, int]:
+    """The grid less the copies of a header's row, and the table's bounds in it."""
+    fewer = grid.without_repeats(row, top)
+    return fewer, top, int(fewer.records.searchsorted(grid.records[bottom - 1], "right"))
 
 
-def _check_rows(body: Sequence[Row], width: int, delimiter: str) -> None:
-    for row in body:
-        if len(row.cells) > width or (delimiter == SPACES and len(row.cells) < width):
-            raise ValueError(
-                f"line {row.line}: {len(row.cells)} cells, where other lines have {width}. "
-                "Give every line the same columns, or start this one with # to skip it."
-            )
-    if len(body) > 1 and _SUMMARY.fullmatch(body[-1].cells[0]):
+def _check_widths(grid: Grid, body: range, width: int) -> None:
+    widths = grid.widths[body.start : body.stop]
+    is_odd = widths != width if grid.delimiter == SPACES else widths > width
+    if is_odd.any():
+        index = int(is_odd.argmax())
         raise ValueError(
-            f"line {body[-1].line}: {body[-1].cells[0]!r} looks like a summary, not a sample. "
-            "Start the line with # to skip it."
+            f"{grid.place(body[index])}: {widths[index]} cells, where other {grid.noun}s have "
+            f"{width}. Give every {grid.noun} the same columns"
+            + (', or start this one with "# " to skip it.' if grid.noun == "line" else ".")
         )
+
+
+def _check_one_variable(text: str) -> None:
+    """Octave parts its variables by comments alone, so they would run together."""
+    variables = re.finditer(r"# name: (.{1,99})\n# type: ", text)
+    if (first := next(variables, None)) and (second := next(variables, None)):
+        raise ValueError(
+            f"The file holds several variables ({first[1]!r}, {second[1]!r}). Save one alone, "
+            "or save them as a .mat file (save -v7)."
+        )
+
+
+def _are_tags_labels(text: str, declared: str | None, decimal: str | None) -> tuple[bool, str]:
+    """Whether lines such as "#1,1.5" are rows with a label, and a warning if that is in doubt."""
+    tagged = text_lines.first_tagged_line(text)
+    if tagged is None:
+        return False, ""
+    trial = text[:_TRIAL_CHARACTERS]
+    if len(text) > len(trial):
+        trial = trial.rpartition("\n")[0] + "\n" + tagged.text[:_TRIAL_CHARACTERS]
+    try:
+        grid, _ = split_text(text_lines.without_comments(trial, True), declared, decimal)
+    except ValueError:
+        return False, ""
+    shape = find_shape(grid)
+    if shape is None or shape.values == [0]:
+        return False, ""
+    rows = [
+        row
+        for row in shape.model
+        if row.width == shape.width and shape.is_value(row, shape.values[-1])
+    ]
+    others = [row.cells[0] for row in rows if not row.cells[0].startswith("#")]
+    if len(others) == len(rows) or not others:
+        return bool(rows) and not others, ""
+    name = shape.row(rows[0].number - 1).cells[0] if rows[0].number else ""
+    if cell_kinds.names_a_clock(name) or any(
+        cell_kinds.kind(cell) is not Kind.TEXT and not cell.isdecimal() for cell in others
+    ):
+        return False, ""  # Times are not written #1.
+    line = text.count("\n", 0, tagged.position) + 1
+    is_label = bool(name) or shape.lead_kind is Kind.TEXT
+    reading, advice = (
+        ("a row with a label", 'To skip it, start it with "# ".')
+        if is_label
+        else ("a comment", "To read it, remove the #.")
+    )
+    return is_label, f"line {line} ({tagged.text[:40]}) is taken for {reading}. {advice}"

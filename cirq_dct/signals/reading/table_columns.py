@@ -1,0 +1,228 @@
+"""Which of a table's columns hold a signal, and which only count, time or label its rows."""
+
+import collections
+import re
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from cirq_dct.signals.reading import cell_kinds, numerals, units
+from cirq_dct.signals.reading.cell_kinds import FAULTS, Kind, kind
+from cirq_dct.signals.reading.grid import Grid
+from cirq_dct.signals.reading.table_header import Header
+from cirq_dct.signals.reading.table_shape import HEAD, sample_of
+
+_SAMPLED_CELLS = 30_000
+# Columns past these are taken to be numeric, and refused when read if they are not.
+_JUDGED_COLUMNS = 5000
+_ROWS_FOR_STEPS = 100
+
+
+@attrs.frozen
+class Column:
+    """A sample of a column's cells, from the first on."""
+
+    index: int
+    name: str
+    cells: list[str]
+    kinds: collections.Counter[Kind]
+
+    def __str__(self) -> str:
+        return f"column {self.index + 1}" + (f" ({self.name[:40]!r})" if self.name else "")
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.kinds[Kind.EMPTY]
+
+    @property
+    def written_units(self) -> set[str]:
+        if not self.kinds[Kind.QUANTITY]:
+            return set()
+        return set(filter(None, map(cell_kinds.unit_of, self.cells)))
+
+    @property
+    def has_units(self) -> bool:
+        return self.kinds[Kind.QUANTITY] > self.kinds[Kind.NUMBER]
+
+
+class Roles(NamedTuple):
+    """Attributes:
+    offered: The columns that may be the signal, from 0.
+    first_in_rows: The column at which a row's samples start, after its labels.
+    objection: Why the only one offered is not to be taken unasked; see `Contents`.
+    caveat: A warning for when it is.
+    """
+
+    offered: np.ndarray
+    first_in_rows: int
+    objection: str = ""
+    caveat: str = ""
+
+
+def sample_columns(grid: Grid, rows: range, width: int, header: Header) -> list[Column]:
+    width = min(width, _JUDGED_COLUMNS)
+    count = min(_SAMPLED_CELLS // width, HEAD)
+    numbers = sample_of(rows.start, rows.stop, count, count // 4 + 2)
+    table = [grid.row(number, 0, width) for number in numbers.tolist()]
+    columns = zip(*(row + [""] * (width - len(row)) for row in table), strict=True)
+    return [
+        Column(index, header.name(index), list(cells), collections.Counter(map(kind, cells)))
+        for index, cells in enumerate(columns)
+    ]
+
+
+def find_roles(columns: list[Column], width: int, header: Header, is_doubtful: bool) -> Roles:
+    """`is_doubtful` says that two columns may be the halves of numbers with decimal commas."""
+    numeric = [column for column in columns[:width] if _is_numeric(column, width)]
+    if len(numeric) > 1 and _is_unnamed_index(numeric[0], header):
+        numeric = numeric[1:]
+    if len(numeric) > 2 and numeric[0].has_units and not any(c.has_units for c in numeric[1:]):
+        numeric = numeric[1:] if _is_label_of_rows(numeric[0]) else numeric
+    offered, objection, caveat = numeric, "", ""
+    if len(columns[0].cells) > 1 and not is_doubtful:
+        offered, caveat = _without_axes(numeric)
+    if len(offered) == 1 and len(columns[0].cells) > 1:
+        others = [column for column in columns if column not in numeric]
+        objection, doubt = _fear_of_axis(offered[0], others, header)
+        caveat = caveat or doubt
+    unjudged = np.arange(len(columns), width, dtype=np.int32)
+    indices = np.concatenate([np.array([column.index for column in offered], np.int32), unjudged])
+    return Roles(indices, numeric[0].index if numeric else 0, objection, caveat)
+
+
+def _is_numeric(column: Column, width: int) -> bool:
+    values = column.kinds[Kind.NUMBER]
+    written = column.written_units
+    # 1a, 2b and 3c are labels.
+    if written and (units.common(written) is not None or all(map(units.is_unit, written))):
+        values += column.kinds[Kind.QUANTITY]
+    if width == 1:
+        return True
+    if column.kinds[Kind.STAMP] and any(cell.startswith("#") for cell in column.cells):
+        return False
+    samples = values + column.kinds[Kind.MARK]
+    return (values > 0 or len(column.cells) == 1) and samples > 0 and 2 * samples >= column.filled
+
+
+def _is_label_of_rows(column: Column) -> bool:
+    """Whether values with units before plain ones are labels, as in "10 kHz,1,2,3"."""
+    return len(column.cells) > 1 or all(len(unit) > 2 for unit in column.written_units)
+
+
+def _is_unnamed_index(column: Column, header: Header) -> bool:
+    """Whether it is the first column, and the row count that pandas and R write."""
+    if column.index or not header.headings:
+        return False
+    if header.has_row_names:
+        return True
+    is_unnamed = not column.name and header.headings[0].offset == 0
+    return is_unnamed and all(map(str.isdecimal, column.cells)) and _Course.of(column).is_rising
+
+
+class _Course(NamedTuple):
+    """How a column's first numbers run."""
+
+    is_constant: bool = False
+    is_rising: bool = False
+    is_even: bool = False
+    is_count: bool = False
+
+    @classmethod
+    def of(cls, column: Column) -> "_Course":
+        cells = column.cells[: min(_ROWS_FOR_STEPS, max(len(column.cells) * 3 // 4, 6))]
+        split = [numerals.with_unit(cell) or (cell, "") for cell in cells]
+        split = [(text, unit) for text, unit in split if numerals.is_number(text)]
+        mark = numerals.decimal_mark(text for text, _ in split) or "."
+        wanted = units.common(unit for _, unit in split) or ""
+        try:
+            values = numerals.parse([numerals.Numeral("", text) for text, _ in split], mark).real
+        except ValueError:
+            return cls()
+        if len(values) < 2 or np.abs(values).max() > 1e200:
+            return cls()
+        values = values * [10.0 ** (units.power(unit, wanted) or 0) for _, unit in split]
+        steps = np.diff(values)
+        is_rising = bool((steps >= 0).all() and steps.any())
+        is_count = bool(values[0] in (0, 1) and (steps == 1).all())
+        # Rounded times step unevenly in their last digit.
+        is_even = is_rising and len(steps) > 1 and bool(np.ptp(steps) <= 0.05 * steps.max())
+        return cls(not steps.any(), is_rising, is_even or is_count, is_count)
+
+
+def _axis_rank(column: Column) -> int:
+    """How surely the column is an index, a clock or a setting, from 0 for not at all."""
+    course = _Course.of(column)
+    is_timed = column.has_units and all(map(units.is_time, column.written_units))
+    if course.is_rising and (cell_kinds.names_an_axis(column.name) or is_timed):
+        return 3
+    if cell_kinds.names_values(column.name) and not course.is_constant:
+        return 0
+    return (
+        2 if course.is_count else int(course.is_even or (course.is_constant and column.has_units))
+    )
+
+
+def _without_axes(numeric: list[Column]) -> tuple[list[Column], str]:
+    """Where only some columns carry units, an axis on either side of that divide gives way."""
+    with_units = [column for column in numeric if column.has_units]
+    if not with_units or len(numeric) == 1 or len(numeric) > 100:
+        return numeric, ""
+    plain = [column for column in numeric if not column.has_units]
+    ranks = {column.index: _axis_rank(column) for column in numeric}
+    signals = [column for column in numeric if not ranks[column.index]]
+    if not signals:
+        # Ramps all round: the least like an axis, and of equals the last, as axes come first.
+        return [min(reversed(numeric), key=lambda column: ranks[column.index])], ""
+    if not any(column in plain for column in signals):
+        return signals, ""
+    is_known = {c.index: any(map(units.is_unit, c.written_units)) for c in with_units}
+    rivals = [column for column in signals if is_known.get(column.index)]
+    if len(plain) == 1 and len(rivals) == 1 and rivals[0].index < plain[0].index:
+        # It stands where labels do: a dose, a frequency.
+        return plain, (
+            f"The signal is {plain[0]}, with {rivals[0]} taken for labels. Choose one with the "
+            "column option (--column)."
+        ) * (not _Course.of(rivals[0]).is_rising)
+    return [column for column in numeric if column in plain or column in rivals], ""
+
+
+def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple[str, str]:
+    """An objection or a warning, if the only numbers may be an axis beside unreadable samples."""
+    course = _Course.of(chosen)
+    is_unnamed = bool(header.headings) and not chosen.name and chosen.index == 0
+    is_named_axis = cell_kinds.names_an_axis(chosen.name) or is_unnamed
+    if not (course.is_rising or is_named_axis) or chosen.has_units and _axis_rank(chosen) < 3:
+        return "", ""
+    is_named_signal = cell_kinds.names_values(chosen.name) and not is_named_axis
+    warning = ""
+    for other in [] if is_named_signal else others:
+        is_after = other.index > chosen.index
+        is_stamps = 2 * other.kinds[Kind.STAMP] > other.filled
+        is_unit = other.index == chosen.index + 1 and all(map(units.is_unit, other.cells))
+        if (is_stamps and not cell_kinds.names_values(other.name)) or is_unit:
+            continue
+        if not other.filled and not cell_kinds.names_values(other.name):
+            continue
+        cell = next((cell for cell in other.cells if kind(cell) is not Kind.NUMBER), "")
+        message = (
+            f"The only numbers are in {chosen}, which looks like an index or a clock, while "
+            f"{other} holds {cell!r:.40}, which is no number. Correct that column, or choose "
+            f"with the column option (--column {chosen.index + 1})."
+        )
+        is_axis = course.is_rising and (is_named_axis or course.is_even)
+        if _looks_like_samples(other) and (is_after or (is_axis and is_named_axis)):
+            return message, ""
+        if is_after and is_axis:
+            if is_named_axis:
+                return message, ""
+            warning = warning or message
+    return "", warning
+
+
+def _looks_like_samples(column: Column) -> bool:
+    numberlike = sum(
+        kind(cell) in (*FAULTS, *cell_kinds.VALUES) or bool(re.search(r"\d[.,]\d", cell[:100]))
+        for cell in column.cells
+    )
+    return 2 * numberlike >= column.filled or cell_kinds.names_values(column.name)

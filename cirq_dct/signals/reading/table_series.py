@@ -1,0 +1,133 @@
+"""A table's columns and rows as series, which convert their cells only when they are read."""
+
+import functools
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from cirq_dct.signals.reading import cell_kinds, units
+from cirq_dct.signals.reading.cell_kinds import Kind, kind
+from cirq_dct.signals.reading.cell_values import Notation, unit_of_cells
+from cirq_dct.signals.reading.grid import Grid
+from cirq_dct.signals.reading.series import LazySeries, Series
+from cirq_dct.signals.reading.table_header import Header
+from cirq_dct.signals.reading.table_shape import sample_of
+
+# So many cells are held as strings at a time.
+_CHUNK = 2**16
+
+
+@attrs.frozen(eq=False)
+class Table:
+    """Attributes:
+    body: The rows of the grid that hold samples.
+    notation: What all its columns share.
+    """
+
+    grid: Grid
+    body: range
+    header: Header
+    notation: Notation
+
+    def columns(self, indices: np.ndarray) -> LazySeries:
+        def search(name: str) -> list[int]:
+            hits = (
+                column + heading.offset + 1
+                for heading in self.header.headings
+                for column in heading.grid.find_in_row(heading.row, name)
+            )
+            return list(hits)
+
+        return LazySeries(indices + 1, functools.cache(self._column), search)
+
+    def rows(self, first_numeric: int) -> LazySeries:
+        def search(name: str) -> list[int]:
+            rows = self.grid.find_in_columns(first_numeric, name) if first_numeric else []
+            return [row - self.body.start + 1 for row in rows]
+
+        numbers = np.arange(1, len(self.body) + 1, dtype=np.int32)
+        return LazySeries(numbers, lambda number: self._row(number, first_numeric), search)
+
+    def _column(self, number: int) -> Series:
+        grid, column = self.grid, number - 1
+        sample = sample_of(self.body.start, self.body.stop, 100, 100)
+        has_unit_column = self._is_unit_column(column + 1, sample)
+
+        def cells(rows: np.ndarray) -> list[str]:
+            texts = grid.column(column, rows)
+            if not has_unit_column:
+                return texts
+            pairs = zip(texts, grid.column(column + 1, rows), strict=True)
+            return [f"{text} {unit}" if kind(text) is Kind.NUMBER else text for text, unit in pairs]
+
+        def place(part: slice) -> str:
+            rows = self.body[part]
+            return grid.place(rows[0], rows[-1]) if rows else ""
+
+        notation, unit = self._notation(cells(sample), self.header.unit(column))
+        read = _reader(self.body, cells, grid.place, notation)
+        return Series(number, self.header.names(column), len(self.body), read, unit, place)
+
+    def _row(self, number: int, first_numeric: int) -> Series:
+        grid, row = self.grid, self.body[number - 1]
+        first = _row_start(grid, row, first_numeric)
+        span, place = range(first, int(grid.widths[row])), grid.place(row)
+
+        def cells(columns: np.ndarray) -> list[str]:
+            return grid.across(row, columns)
+
+        labels = tuple(grid.row(row, 0, first))
+        stated = units.split_name(labels[0])[1] if labels else ""
+        notation, unit = self._notation(cells(sample_of(span.start, span.stop, 50, 50)), stated)
+        read = _reader(span, cells, lambda _: place, notation)
+        return Series(number, labels, len(span), read, unit, lambda _: place)
+
+    def _notation(self, sample: list[str], stated: str) -> tuple[Notation, str]:
+        """The notation of a run of cells, and the unit of the values that it gives."""
+        unit = unit_of_cells(sample, stated)
+        if unit is None:
+            is_divided = any(cell.endswith("%") for cell in sample)
+            return self.notation, "" if is_divided else stated
+        bare_unit = stated if unit else ""
+        return attrs.evolve(self.notation, unit=unit, bare_unit=bare_unit), unit or stated
+
+    def _is_unit_column(self, column: int, sample: np.ndarray) -> bool:
+        """Whether a column gives the unit of the one before it, row by row."""
+        written = set(self.grid.column(column, sample))
+        if not all(map(units.is_unit, written)) or "%" in written:
+            return False
+        # Grades and sizes look like amperes, coulombs and metres.
+        are_letters = all(len(unit) == 1 and unit not in "VΩ" for unit in written)
+        is_named = self.header.name(column).lower() in ("unit", "units", "einheit")
+        is_plain = not any(map(cell_kinds.unit_of, self.grid.column(column - 1, sample[:5])))
+        return is_plain and (is_named or not are_letters)
+
+
+def _row_start(grid: Grid, row: int, first: int) -> int:
+    """Where a row's samples start: after its label, unless that is a spoilt or missing sample."""
+    if first == 0:
+        return 0
+    label = grid.cell(row, first - 1)
+    is_markdown_edge = first == 1 and grid.delimiter == "|" and not label
+    is_printed_index = label.startswith("[") and label[1:-1].rstrip(",").isdecimal()
+    is_sample = kind(label) in (Kind.EMPTY, Kind.SPOILT) and not is_printed_index
+    return first - 1 if is_sample and not is_markdown_edge else first
+
+
+def _reader(
+    span: range,
+    cells: Callable[[np.ndarray], list[str]],
+    place: Callable[[int], str],
+    notation: Notation,
+) -> Callable[[slice], np.ndarray]:
+    def convert(chunk: range) -> np.ndarray:
+        texts = cells(np.arange(chunk.start, chunk.stop, chunk.step))
+        return notation.values(texts, lambda index: place(chunk[index]))
+
+    def read(part: slice) -> np.ndarray:
+        wanted = span[part]
+        chunks = [convert(wanted[n : n + _CHUNK]) for n in range(0, len(wanted), _CHUNK)]
+        return np.concatenate(chunks) if chunks else np.empty(0)
+
+    return read

@@ -1,0 +1,83 @@
+"""The lines of a text that can belong to a table: comments and rules are blanked, not removed."""
+
+import itertools
+import re
+from typing import NamedTuple
+
+from cirq_dct.signals.reading.cell_kinds import TAG
+from cirq_dct.signals.reading.numerals import SPREADSHEET_ERROR
+
+# Each pattern runs over the whole text at once, and starts at the line break before its line.
+_COMMENT_MARK = rf'[^\S\n]*+"?(?!{SPREADSHEET_ERROR})(?:#+|%+|//)'
+_TAGGED = rf'[^\S\n]*+"?{TAG}"?[,;\t| ]'
+_COMMENT = re.compile(rf"\n{_COMMENT_MARK}.*")
+_UNTAGGED_COMMENT = re.compile(rf"\n(?!{_TAGGED}){_COMMENT_MARK}.*")
+_TRAILING_COMMENT = re.compile(
+    rf"(\n[-+\d \t.,;:|()eEij]*+)(?:(?<=[\dij)])|(?<=[\dij) ] ))(?!{SPREADSHEET_ERROR})(?:#|//).*"
+)
+# Ruled lines, and the fences round a table pasted from Markdown.
+_RULE = re.compile(r"\n(?:(?=[-=_+|:;, \t]*+\n)(?=.*?(?:---|===|___)).*|```\w*+[ \t]*+(?=\n))")
+_DECLARED_DELIMITER = re.compile(r'(?i)\n"?sep=([^\w"\n])[^\w\n]*+(?=\n)')
+_FILLED_LINE = re.compile(r"\n((?=[^\S\n]*+\S).{1,500})")
+
+_HEAD = 200
+_SPREAD = 100
+_NEAREST_COMMENTS = 20
+
+
+class Line(NamedTuple):
+    position: int
+    text: str
+
+
+def with_plain_line_ends(text: str) -> str:
+    if "\r" in text:
+        # A file that was converted twice has \r\r\n.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\x85", "\n").replace("\u2028", "\n")
+
+
+def without_declaration(text: str) -> tuple[str, str | None]:
+    """The text less Excel's line "sep=;", and the delimiter that this names."""
+    found = _DECLARED_DELIMITER.search(f"\n{text[:10_000]}\n")
+    if not found:
+        return text, None
+    return text[: found.start()] + text[found.end() - 1 :], found[1]
+
+
+def first_tagged_line(text: str) -> Line | None:
+    """The first line that starts like "#1,", and may be a row and not a comment."""
+    found = re.search(rf"\n({_TAGGED}.*)", f"\n{text}") if "#" in text else None
+    return Line(found.start(), found[1]) if found else None
+
+
+def without_comments(text: str, keep_tags: bool) -> str:
+    text = f"\n{text}\n"
+    if "#" in text or "%" in text or "//" in text:
+        text = (_UNTAGGED_COMMENT if keep_tags else _COMMENT).sub("\n", text)
+    if "#" in text or "//" in text:
+        text = "".join(_TRAILING_COMMENT.split(text))
+    if any(rule in text for rule in ("---", "===", "___", "```")):
+        text = _RULE.sub("\n", text)
+    return text[1:-1]
+
+
+def comments_above(text: str, line: int) -> list[str]:
+    """What the comments just above a line say, the nearest first."""
+    above = text.split("\n", min(line - 1, 100_000))[:-1][-_NEAREST_COMMENTS:]
+    marks = (re.match(_COMMENT_MARK, comment) for comment in reversed(above))
+    return [mark.string[mark.end() :] for mark in marks if mark]
+
+
+def sample_lines(text: str) -> list[Line]:
+    """The start of the first lines that hold anything, and of some from all over the rest."""
+    text = f"\n{text}"
+    found = list(itertools.islice(_FILLED_LINE.finditer(text), _HEAD))
+    if len(found) == _HEAD:
+        start = found[-1].end()
+        for position in range(start, len(text), (len(text) - start) // _SPREAD + 1):
+            if position >= found[-1].end():
+                if not (line := _FILLED_LINE.search(text, position)):
+                    break
+                found.append(line)
+    return [Line(line.start(), line[1]) for line in found]
