@@ -72,7 +72,7 @@ _SETTING = re.compile(
     r"(?i)[^\d:=][^:=]*[:=](?:\s.*|[-+\d.,]*)|(?:.*[ _])?(?:(?:sampl(?:e|ing))?rate|interval|version"
     r"|serial|firmware|model|logger|device|instrument|operator|gain|offset|scale|resolution"
     r"|samples|points|channels|records|rows|record length|increment|delta_x|x0|dt|fs|units?"
-    r"|checksum|probe|trigger|sampling)(?:[ _(\[,;\t].*)?"
+    r"|site|station|location|checksum|probe|trigger|sampling)(?:[ _(\[,;\t].*)?"
 )
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|mittelwert)\W*")
 _STATISTIC = re.compile(r"(?i)(?:m(?:in|ax)(?:imum)?|avg|median|st(?:d|d? ?dev)|sd|rms|count|n)\W*")
@@ -93,10 +93,13 @@ def _kind(cell: str) -> Kind:
         return Kind.MARK
     if _STAMP.fullmatch(cell):
         return Kind.STAMP
-    if _ORDINAL.fullmatch(cell) or units.alone(cell) and cell.startswith("1/"):
+    if _ORDINAL.fullmatch(cell) or (cell.startswith("1/") and units.is_unit(cell)):
         return Kind.TEXT
-    if numerals.with_unit(cell):
+    if numerals.with_unit(cell) and not cell.startswith("0x"):
         return Kind.QUANTITY
+    reading, _, unit = cell.rpartition(" ")
+    if reading and units.is_unit(unit) and " " not in reading and _kind(reading) in FAULTS:
+        return Kind.SPOILT
     is_spoilt = _FAULT_WORD.fullmatch(cell) or _MISTYPED_NUMBER.fullmatch(numerals.tidy(cell))
     return Kind.SPOILT if is_spoilt else Kind.TEXT
 

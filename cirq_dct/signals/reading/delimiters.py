@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cirq_dct.signals.reading import units
-from cirq_dct.signals.reading.cell_kinds import Kind, kind, unit_of
+from cirq_dct.signals.reading.cell_kinds import Kind, kind, names_an_axis, unit_of
 from cirq_dct.signals.reading.grid import ONE_COLUMN, SPACES, Grid, split
 from cirq_dct.signals.reading.numerals import is_number, with_unit
 from cirq_dct.signals.reading.text_lines import Line, sample_lines
 
+_CELLS_A_LINE = 20
 _CANDIDATES = ("\t", ";", "|", ONE_COLUMN, ",", SPACES)
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"'|,;(]*+[-+−]? *+[$€£#]?[.,]?\d""")
+_TWO_NUMBERS = re.compile(r"\d \d")
 _NOTE = re.compile(r"\s*+[^\W\d][^,;\t|:=]*+(?:=|: )")
 _SPACE_AFTER_SIGN = re.compile(r"(?<=\s[-+]) ++(?=[.,]?\d)")
 
@@ -48,10 +50,12 @@ def split_text(text: str, delimiter: str | None, decimal: str | None) -> Split:
 def _detect(text: str, sample: Sequence[Line], decimal: str | None) -> tuple[str, bool]:
     start = _table_start(sample)
     splits = {delimiter: _rows(sample, delimiter) for delimiter in _CANDIDATES}
-    shares = {
+    hits = {
         delimiter: _numeric_shares([row for row in rows if row.line >= start], delimiter)
         for delimiter, rows in splits.items()
     }
+    _discount_titles(hits, splits)
+    shares = {delimiter: list(by_line.values()) for delimiter, by_line in hits.items()}
     if decimal == "," and (shares[ONE_COLUMN] or shares[SPACES]) and '"' not in sample[-1].text:
         shares[","] = []
     most = max(map(len, shares.values()))
@@ -89,7 +93,10 @@ def _rows(sample: Sequence[Line], delimiter: str) -> list[_Row]:
     # A line may be cut short inside a quotation.
     texts = (text + '"' * (len(text) >= 500 and text.count('"') % 2) for _, text in sample)
     grid = split("\n".join(texts), delimiter)
-    return [_Row(grid.line(row) - 1, grid.row(row), grid.is_split(row)) for row in range(len(grid))]
+    return [
+        _Row(grid.line(row) - 1, grid.row(row, 0, _CELLS_A_LINE), grid.is_split(row))
+        for row in range(len(grid))
+    ]
 
 
 def _is_sample(cell: str) -> bool:
@@ -99,13 +106,29 @@ def _is_sample(cell: str) -> bool:
     return kind(cell) in (Kind.NUMBER, Kind.MARK)
 
 
-def _numeric_shares(rows: Sequence[_Row], delimiter: str) -> list[float]:
+def _numeric_shares(rows: Sequence[_Row], delimiter: str) -> dict[int, float]:
     """For each line that this delimiter splits into some numbers, their share of its cells."""
     if delimiter == ONE_COLUMN:
-        cells = (row.cells[0] for row in rows)
-        return [1 for cell in cells if _is_sample(cell) and not re.search(r"\d \d", cell)]
+        cells = ((row.line, row.cells[0]) for row in rows)
+        return {
+            line: 1 for line, cell in cells if _is_sample(cell) and not _TWO_NUMBERS.search(cell)
+        }
     counts = ((sum(map(_is_sample, row.cells)), row) for row in rows if row.is_split)
-    return [count / len(row.cells) for count, row in counts if count]
+    return {row.line: count / len(row.cells) for count, row in counts if count}
+
+
+def _discount_titles(hits: dict[str, dict[int, float]], splits: dict[str, list[_Row]]) -> None:
+    """Above another delimiter's table, "Run 7 of 9" or the name "Channel 1" is no sign of spaces."""
+    delimiter = max("\t;|,", key=lambda delimiter: len(hits[delimiter]))
+    if len(hits[delimiter]) < 2:
+        return
+    first = min(hits[delimiter])
+    split_lines = {row.line for row in splits[delimiter] if row.is_split}
+    widths = {len(row.cells) for row in splits[SPACES] if row.line in hits[delimiter]}
+    for line, cells, _ in splits[SPACES]:
+        is_name = line in split_lines and line not in hits[delimiter] and not _is_sample(cells[0])
+        if is_name or (line < first and len(cells) not in widths):
+            hits[SPACES].pop(line, None)
 
 
 def _settle_lone_comma(rows: Sequence[_Row], start: int) -> tuple[str, bool]:
@@ -113,10 +136,11 @@ def _settle_lone_comma(rows: Sequence[_Row], start: int) -> tuple[str, bool]:
     numeric = [row for row in rows if row.line >= start and any(map(_is_sample, row.cells))]
     pairs = [row.cells for row in numeric if len(row.cells) > 1]
     header = [row.cells for row in rows if row.line < numeric[0].line][-1:]
+    has_two_names = bool(header) and len(header[0]) > 1
+    if has_two_names and (all(row.is_split for row in numeric) or names_an_axis(header[0][0])):
+        return ",", False
     if len(pairs) < len(numeric) or not pairs:
         return ONE_COLUMN, False
-    if header and len(header[0]) > 1:
-        return ",", False
     # No whole number is written -0 or 05, and $1,50 is one amount.
     if any(a == "-0" or re.match(r"0\d", b) or with_unit(a) for a, b, *_ in pairs):
         return ONE_COLUMN, False

@@ -10,7 +10,7 @@ SPACES = " "
 # No text holds the unit separator, so splitting at it leaves one cell a line.
 ONE_COLUMN = "\x1f"
 
-_MOST_FOUND = 100_000
+_MOST_FOUND = 20_000
 _NEWLINE, _SPACE, _TAB, _QUOTE = b'\n \t"'
 
 
@@ -80,23 +80,16 @@ class Grid:
             return f"{self.noun} {self.line(row)}"
         return f"{self.noun}s {self.line(row)} to {self.line(last)}"
 
-    def find_in_row(self, row: int, words: str) -> list[int]:
-        """The columns in which a row holds these words, in any case."""
-        first = self.firsts[row]
-        start, stop = self.breaks[[first, first + self.widths[row]]]
-        return (self._cells_with(words, start, stop) - first).tolist()
-
-    def find_in_columns(self, stop: int, words: str) -> list[int]:
-        """The rows that hold these words before a column, in any case."""
-        cells = self._cells_with(words, 0, len(self.text))
-        rows = self.firsts.searchsorted(cells, "right") - 1
-        return rows[cells - self.firsts[rows] < stop].tolist()
-
-    def _cells_with(self, words: str, start: int, stop: int) -> np.ndarray:
-        pattern = re.compile(rf"(?i)(?<![\w.]){re.escape(words)}(?![\w.])")
-        found = itertools.islice(pattern.finditer(self.text, start, stop), _MOST_FOUND)
+    def find(self, pattern: str, rows: range) -> list[tuple[int, int]]:
+        """The row and column of the first cells in these rows that hold a pattern."""
+        last = rows[-1]
+        start, stop = self.breaks[[self.firsts[rows[0]], self.firsts[last] + self.widths[last]]]
+        found = itertools.islice(re.compile(pattern).finditer(self.text, start, stop), _MOST_FOUND)
         positions = np.array([match.start() for match in found], np.int32)
-        return (self.breaks.searchsorted(positions) - 1).astype(np.int32)
+        cells = (self.breaks.searchsorted(positions) - 1).astype(np.int32)
+        found_rows = self.firsts.searchsorted(cells, "right") - 1
+        columns = cells - self.firsts[found_rows]
+        return list(zip(found_rows.tolist(), columns.tolist(), strict=True))
 
     def without_repeats(self, row: int, start: int) -> "Grid":
         """Less a row's copies from `start` on, such as a header that a logger repeats."""

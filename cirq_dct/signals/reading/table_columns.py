@@ -13,7 +13,7 @@ from cirq_dct.signals.reading.grid import Grid
 from cirq_dct.signals.reading.table_header import Header
 from cirq_dct.signals.reading.table_shape import HEAD, sample_of
 
-_SAMPLED_CELLS = 30_000
+_SAMPLED_CELLS = 10_000
 # Columns past these are taken to be numeric, and refused when read if they are not.
 _JUDGED_COLUMNS = 5000
 _ROWS_FOR_STEPS = 100
@@ -62,7 +62,7 @@ class Roles(NamedTuple):
 
 def sample_columns(grid: Grid, rows: range, width: int, header: Header) -> list[Column]:
     width = min(width, _JUDGED_COLUMNS)
-    count = min(_SAMPLED_CELLS // width, HEAD)
+    count = min(max(_SAMPLED_CELLS // width, 4), HEAD)
     numbers = sample_of(rows.start, rows.stop, count, count // 4 + 2)
     table = [grid.row(number, 0, width) for number in numbers.tolist()]
     columns = zip(*(row + [""] * (width - len(row)) for row in table), strict=True)
@@ -81,7 +81,7 @@ def find_roles(columns: list[Column], width: int, header: Header, is_doubtful: b
         numeric = numeric[1:] if _is_label_of_rows(numeric[0]) else numeric
     offered, objection, caveat = numeric, "", ""
     if len(columns[0].cells) > 1 and not is_doubtful:
-        offered, caveat = _without_axes(numeric)
+        offered, caveat = _without_axes(numeric, next((c for c in columns if c.filled), None))
     if len(offered) == 1 and len(columns[0].cells) > 1:
         others = [column for column in columns if column not in numeric]
         objection, doubt = _fear_of_axis(offered[0], others, header)
@@ -150,41 +150,45 @@ class _Course(NamedTuple):
         return cls(not steps.any(), is_rising, is_even or is_count, is_count)
 
 
-def _axis_rank(column: Column) -> int:
+def _axis_rank(column: Column, is_first: bool = True) -> int:
     """How surely the column is an index, a clock or a setting, from 0 for not at all."""
     course = _Course.of(column)
     is_timed = column.has_units and all(map(units.is_time, column.written_units))
-    if course.is_rising and (cell_kinds.names_an_axis(column.name) or is_timed):
+    if course.is_rising and (cell_kinds.names_an_axis(column.name) or (is_timed and is_first)):
         return 3
-    if cell_kinds.names_values(column.name) and not course.is_constant:
+    if course.is_constant:
+        return int(column.has_units)
+    if cell_kinds.names_values(column.name) and not (is_first and column.has_units):
         return 0
-    return (
-        2 if course.is_count else int(course.is_even or (course.is_constant and column.has_units))
-    )
+    if column.has_units:
+        is_known = any(map(units.is_unit, column.written_units))
+        return int(course.is_even and (is_first or not is_known))
+    return 2 if course.is_count else int(course.is_even and is_first)
 
 
-def _without_axes(numeric: list[Column]) -> tuple[list[Column], str]:
-    """Where only some columns carry units, an axis on either side of that divide gives way."""
-    with_units = [column for column in numeric if column.has_units]
-    if not with_units or len(numeric) == 1 or len(numeric) > 100:
+def _without_axes(numeric: list[Column], first: Column | None) -> tuple[list[Column], str]:
+    """Where some columns carry units, the axes give way; and a warning if that is a guess."""
+    if not any(column.has_units for column in numeric) or not 1 < len(numeric) < 100:
         return numeric, ""
-    plain = [column for column in numeric if not column.has_units]
-    ranks = {column.index: _axis_rank(column) for column in numeric}
+    ranks = {column.index: _axis_rank(column, column is first) for column in numeric}
     signals = [column for column in numeric if not ranks[column.index]]
     if not signals:
         # Ramps all round: the least like an axis, and of equals the last, as axes come first.
         return [min(reversed(numeric), key=lambda column: ranks[column.index])], ""
-    if not any(column in plain for column in signals):
+    if all(column.has_units for column in signals):
         return signals, ""
-    is_known = {c.index: any(map(units.is_unit, c.written_units)) for c in with_units}
-    rivals = [column for column in signals if is_known.get(column.index)]
-    if len(plain) == 1 and len(rivals) == 1 and rivals[0].index < plain[0].index:
+    plain = [column for column in numeric if not column.has_units]
+    rivals = [c for c in signals if c.has_units and any(map(units.is_unit, c.written_units))]
+    is_first_rival = rivals == [first] and all(
+        re.match(r"\d+ ?[^\d.,]", c) for c in rivals[0].cells
+    )
+    if len(plain) == 1 and is_first_rival and not cell_kinds.names_values(rivals[0].name):
         # It stands where labels do: a dose, a frequency.
         return plain, (
             f"The signal is {plain[0]}, with {rivals[0]} taken for labels. Choose one with the "
             "column option (--column)."
-        ) * (not _Course.of(rivals[0]).is_rising)
-    return [column for column in numeric if column in plain or column in rivals], ""
+        )
+    return sorted(plain + rivals, key=lambda column: column.index), ""
 
 
 def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple[str, str]:
@@ -192,7 +196,7 @@ def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple
     course = _Course.of(chosen)
     is_unnamed = bool(header.headings) and not chosen.name and chosen.index == 0
     is_named_axis = cell_kinds.names_an_axis(chosen.name) or is_unnamed
-    if not (course.is_rising or is_named_axis) or chosen.has_units and _axis_rank(chosen) < 3:
+    if not (course.is_rising or is_named_axis) or (chosen.has_units and _axis_rank(chosen) < 3):
         return "", ""
     is_named_signal = cell_kinds.names_values(chosen.name) and not is_named_axis
     warning = ""
@@ -202,7 +206,7 @@ def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple
         is_unit = other.index == chosen.index + 1 and all(map(units.is_unit, other.cells))
         if (is_stamps and not cell_kinds.names_values(other.name)) or is_unit:
             continue
-        if not other.filled and not cell_kinds.names_values(other.name):
+        if not other.filled and not (other.name and is_named_axis):
             continue
         cell = next((cell for cell in other.cells if kind(cell) is not Kind.NUMBER), "")
         message = (
@@ -216,7 +220,8 @@ def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple
         if is_after and is_axis:
             if is_named_axis:
                 return message, ""
-            warning = warning or message
+            # Behind a column of labels, a ramp is seldom another index.
+            warning = warning or message * (chosen.index == 0)
     return "", warning
 
 

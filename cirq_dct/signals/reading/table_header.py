@@ -8,7 +8,7 @@ import attrs
 from cirq_dct.signals.reading import cell_kinds, units
 from cirq_dct.signals.reading.cell_kinds import Kind
 from cirq_dct.signals.reading.grid import ONE_COLUMN, SPACES, Grid, split, unquoted
-from cirq_dct.signals.reading.table_shape import Shape
+from cirq_dct.signals.reading.table_shape import Row, Shape
 
 _NEAREST_ROWS = 50
 _UNIT_SETTING = re.compile(r"(?i)(?:y_|vertical |y ?)?units?(?:_label)?:?")
@@ -45,7 +45,10 @@ class Header:
     has_row_names: bool
 
     def names(self, column: int) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(filter(None, (row.cell(column) for row in self.headings))))
+        names = [row.cell(column) for row in self.headings]
+        # "1.5 V" is one cell, although its header may be two: "level unit".
+        names += [name[:-5] for name in names if name.lower().endswith(" unit")]
+        return tuple(dict.fromkeys(filter(None, names)))
 
     def name(self, column: int) -> str:
         return self.headings[0].cell(column) if self.headings else ""
@@ -58,21 +61,37 @@ class Header:
 def find_header(shape: Shape, top: int, comments: Sequence[str]) -> Header:
     """The header above the row `top`. The comments are those above it, the nearest first."""
     grid = shape.grid
-    rows = range(top - 1, max(top - _NEAREST_ROWS, 0) - 1, -1)
-    found = [heading for row in rows if (heading := _aligned(shape, top, grid, row))]
-    if all(cell_kinds.names_a_setting(heading.cell(shape.lead)) for heading in found):
-        for comment in comments[:3]:
+    rows = map(shape.row, range(top - 1, max(top - _NEAREST_ROWS, 0) - 1, -1))
+    places = [(grid, row.number) for row in rows if _may_name(shape, top, row)]
+    found = [heading for place in places if (heading := _aligned(shape, *place))]
+    if not any(heading.grid is not grid or _is_above(grid, heading.row, top) for heading in found):
+        for comment in reversed(comments[:2]):
             names = split(re.sub(r"(?i)^ *(columns|fields): ", "", comment), grid.delimiter)
-            if len(names) and not re.match(r" *\w+: ", names.source(0)):
-                found += filter(None, [_aligned(shape, top, names, 0)])
+            is_note = not len(names) or re.match(r" *\w+: ", names.source(0))
+            if not is_note and (heading := _aligned(shape, names, 0)):
+                found.insert(0, heading)
+    is_short = top > 0 and grid.widths[top - 1] == shape.width - 1 and not grid.is_apart(top)
+    if is_short and not any(h.row == top - 1 for h in found) and _has_row_names(shape, top):
+        found.append(Heading(grid, top - 1, offset=1))
     unit_rows = [heading for heading in found if _gives_units(shape, heading, found)]
-    unit_row = unit_rows[0] if unit_rows else None
-    found.sort(key=lambda heading: _unlikelihood(shape, heading, heading in unit_rows))
-    has_row_names = bool(found) and found[0].offset == 1 and _is_marked_index(shape, top, found[0])
-    return Header(found, unit_row, has_row_names)
+    found.sort(key=lambda heading: _unlikelihood(shape, top, heading, heading in unit_rows))
+    has_row_names = bool(found) and found[0].offset == 1 and _is_marked_index(shape, top)
+    return Header(found, unit_rows[0] if unit_rows else None, has_row_names)
 
 
-def _aligned(shape: Shape, top: int, grid: Grid, row: int) -> Heading | None:
+def _may_name(shape: Shape, top: int, row: Row) -> bool:
+    """Settings and rows with numbers name columns only from just above them."""
+    is_near = row.number >= top - 2 and not shape.grid.is_apart(row.number + 1)
+    if Kind.NUMBER in row.kinds:
+        return row.width > shape.width or (is_near and not row.is_setting)
+    return is_near or not row.is_setting or bool(_UNIT_SETTING.fullmatch(row.opening))
+
+
+def _is_above(grid: Grid, row: int, top: int) -> bool:
+    return row >= top - 3 and not any(map(grid.is_apart, range(row + 1, top + 1)))
+
+
+def _aligned(shape: Shape, grid: Grid, row: int) -> Heading | None:
     """The row as names of the table's columns, if its cells can be matched with them."""
     width = int(grid.widths[row])
     if width == shape.width or (width > shape.width and grid.delimiter != SPACES):
@@ -84,9 +103,6 @@ def _aligned(shape: Shape, top: int, grid: Grid, row: int) -> Heading | None:
             if len(names := _around_units(shape, list(map(unquoted, names)))) == shape.width:
                 cells = split(ONE_COLUMN.join(names).replace('"', "'"), ONE_COLUMN)
                 return Heading(cells, 0) if len(cells) else None
-    is_nearest = grid is not shape.grid or row == top - 1
-    if width == shape.width - 1 and is_nearest and _has_row_names(shape, top):
-        return Heading(grid, row, offset=1)
     return None
 
 
@@ -102,39 +118,44 @@ def _around_units(shape: Shape, names: list[str]) -> list[str]:
 
 def _has_row_names(shape: Shape, top: int) -> bool:
     """Whether a header that is one name short leaves out the first column, as R's does."""
-    if shape.grid.source(top).startswith('"') and shape.width - 1 in shape.values:
+    if _is_marked_index(shape, top):
         return True
-    rows = [row for row in shape.model if row.number >= top]
     if shape.lead_kind is not Kind.NUMBER:
-        return shape.width - 1 in shape.values or shape.grid.source(top).startswith('"')
-    is_printed = top > 0 and shape.grid.source(top - 1).startswith("  ")
-    first = 0 if is_printed and shape.row(top).cells[0] == "0" else 1
-    is_counted = all(row.cells[0] == str(row.number - top + first) for row in rows)
-    is_quoted = shape.grid.source(top).startswith('"')
-    return is_quoted or (is_counted and shape.grid.delimiter != ",")
+        return shape.width - 1 in shape.values
+    return _counts_rows(shape, top, 1) and shape.grid.delimiter != ","
 
 
-def _is_marked_index(shape: Shape, top: int, heading: Heading) -> bool:
-    """Whether quotes or an indent show that the short header is no title."""
-    names = heading.grid.source(heading.row)
-    is_quoted = names.startswith('"') and shape.grid.source(top).startswith('"')
-    return is_quoted or (heading.grid is shape.grid and names.startswith("  "))
+def _is_marked_index(shape: Shape, top: int) -> bool:
+    """Whether R's quotes, or the indent of a printed frame, show a short header to be no title."""
+    names, first = shape.grid.source(top - 1), shape.grid.source(top)
+    if names.startswith('"') and first.startswith('"'):
+        return not shape.grid.source(top).endswith('"') or shape.width - 1 not in shape.values
+    is_printed = names.startswith("  ") and len(names) == len(first)
+    return is_printed and (_counts_rows(shape, top, 0) or _counts_rows(shape, top, 1))
+
+
+def _counts_rows(shape: Shape, top: int, first: int) -> bool:
+    rows = (row for row in shape.model if row.number >= top)
+    return all(row.cells[0] == str(row.number - top + first) for row in rows)
 
 
 def _gives_units(shape: Shape, heading: Heading, found: Sequence[Heading]) -> bool:
     """Whether it is a row of units below names, or a setting such as "Vertical Units,V"."""
     if _UNIT_SETTING.fullmatch(heading.cell(0)) and shape.values != [0]:
         return True
-    cells = [heading.cell(column) for column in shape.values]
+    cells = list(filter(None, map(heading.cell, shape.values)))
     known = sum(units.alone(cell) is not None for cell in cells)
     is_below_names = heading in found[:2] and heading is not found[-1]
-    is_named = cell_kinds.names_an_axis(heading.cell(0)) and units.alone(heading.cell(0)) is None
-    return is_below_names and not is_named and any(cells) and 2 * known >= len(cells)
+    is_named = cell_kinds.names_a_column(heading.cell(0)) and units.alone(heading.cell(0)) is None
+    is_named = is_named and shape.width > 1 and known < len(cells)
+    return is_below_names and not is_named and known > 0 and 2 * known >= len(cells)
 
 
-def _unlikelihood(shape: Shape, heading: Heading, gives_units: bool) -> tuple[bool, bool, int]:
-    """Orders headings: a usual name or none comes first in a header, whose top row leads."""
+def _unlikelihood(
+    shape: Shape, top: int, heading: Heading, gives_units: bool
+) -> tuple[bool, bool, int]:
+    """Orders headings: a header starts with a usual name or none, and pandas' top row leads."""
     lead = heading.cell(shape.lead)
-    is_near = heading.grid is not shape.grid or heading.row >= shape.model[0].number - 4
+    is_near = heading.grid is not shape.grid or _is_above(shape.grid, heading.row, top)
     is_usual = is_near and (not lead or cell_kinds.names_a_column(lead))
-    return gives_units, not is_usual, heading.row if is_usual and not lead else 0
+    return gives_units, not is_usual, heading.row - top if is_usual and not lead else 0

@@ -1,6 +1,7 @@
 """A table's columns and rows as series, which convert their cells only when they are read."""
 
 import functools
+import re
 from collections.abc import Callable
 
 import attrs
@@ -32,19 +33,20 @@ class Table:
 
     def columns(self, indices: np.ndarray) -> LazySeries:
         def search(name: str) -> list[int]:
-            hits = (
+            return [
                 column + heading.offset + 1
                 for heading in self.header.headings
-                for column in heading.grid.find_in_row(heading.row, name)
-            )
-            return list(hits)
+                for _, column in heading.grid.find(
+                    _words(name), range(heading.row, heading.row + 1)
+                )
+            ]
 
         return LazySeries(indices + 1, functools.cache(self._column), search)
 
     def rows(self, first_numeric: int) -> LazySeries:
         def search(name: str) -> list[int]:
-            rows = self.grid.find_in_columns(first_numeric, name) if first_numeric else []
-            return [row - self.body.start + 1 for row in rows]
+            cells = self.grid.find(_words(name), self.body) if first_numeric else []
+            return [row - self.body.start + 1 for row, column in cells if column < first_numeric]
 
         numbers = np.arange(1, len(self.body) + 1, dtype=np.int32)
         return LazySeries(numbers, lambda number: self._row(number, first_numeric), search)
@@ -102,6 +104,10 @@ class Table:
         is_named = self.header.name(column).lower() in ("unit", "units", "einheit")
         is_plain = not any(map(cell_kinds.unit_of, self.grid.column(column - 1, sample[:5])))
         return is_plain and (is_named or not are_letters)
+
+
+def _words(name: str) -> str:
+    return rf"(?i)(?<![\w.]){re.escape(name)}(?![\w.])"
 
 
 def _row_start(grid: Grid, row: int, first: int) -> int:

@@ -3,6 +3,7 @@
 import collections
 import functools
 import re
+import statistics
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -11,10 +12,10 @@ import numpy as np
 
 from cirq_dct.signals.reading import cell_kinds
 from cirq_dct.signals.reading.cell_kinds import SAMPLES, VALUES, Kind, kind
-from cirq_dct.signals.reading.grid import Grid
+from cirq_dct.signals.reading.grid import SPACES, Grid
 
 HEAD = 1000
-_SPREAD = 200
+_SAMPLED_CELLS = 10_000
 # The first columns show what a row is just as well as all of them.
 _COLUMNS = 40
 
@@ -91,6 +92,7 @@ class Shape:
         """Whether the row is beyond doubt shaped like the table's."""
         filled = sum(self.is_value(row, column) for column in self.values)
         is_aligned = not any(row.cells[: self.lead])
+        is_aligned &= row.width == self.width or self.grid.delimiter != SPACES
         return is_aligned and self.has_usual_lead(row) and 2 * filled > len(self.values)
 
     def has_label_in_series(self, row: Row) -> bool:
@@ -103,7 +105,7 @@ class Shape:
         return [other.cell(column) for other in below if other.kind(column) in VALUES]
 
 
-def sample_of(start: int, stop: int, head: int = HEAD, spread: int = _SPREAD) -> np.ndarray:
+def sample_of(start: int, stop: int, head: int, spread: int) -> np.ndarray:
     """The first numbers of a range, and some from all over the rest, the last among them."""
     first = np.arange(start, min(stop, start + head))
     return (
@@ -119,11 +121,16 @@ def find_shape(grid: Grid) -> Shape | None:
         cells = grid.row(number, 0, _COLUMNS)
         return Row(number, int(grid.widths[number]), cells, [kind(cell) for cell in cells])
 
-    rows = [row(number) for number in sample_of(0, len(grid)).tolist()]
+    if not len(grid):
+        return None
+    head = min(HEAD, _SAMPLED_CELLS // min(int(grid.widths[len(grid) // 2]), _COLUMNS))
+    rows = [row(number) for number in sample_of(0, len(grid), head, head // 5).tolist()]
     model = _model(grid, [row for row in rows if any(found in SAMPLES for found in row.kinds)])
     if not model:
         return None
-    width = _common_width(row.width for row in model)
+    widths = [row.width for row in model]
+    # Between spaces no cell is empty, so the table's rows are all as wide.
+    width = statistics.mode(reversed(widths)) if grid.delimiter == SPACES else _common_width(widths)
     counts = [
         collections.Counter(row.kind(column) for row in model)
         for column in range(min(width, _COLUMNS))

@@ -4,6 +4,7 @@ A row is left out only for a reason. One that may hold a sample stays in, to be 
 if it is spoilt, and what could be either gets a warning.
 """
 
+import bisect
 import enum
 import itertools
 import re
@@ -14,6 +15,7 @@ from cirq_dct.signals.reading.grid import SPACES
 from cirq_dct.signals.reading.table_shape import HEAD, Row, Shape
 
 _LONGEST_WALK = 20 * HEAD
+_LONGEST_PREAMBLE = 200
 _OPTION = "Say which it is with the header option (--header or --no-header)."
 
 
@@ -27,6 +29,11 @@ class _Role(enum.Enum):
 def find_top(shape: Shape, header: bool | None) -> tuple[int, str]:
     """The table's first row, and a warning if it could be another."""
     top = anchor = _anchor(shape)
+    doubt = ""
+    if shape.lead_kind is Kind.TEXT:
+        top, doubt = _below_labelled_notes(shape, anchor)
+        if top != anchor:
+            return top, ""
     notes: list[Row] = []
     names: Row | None = None
     is_adjacent = True
@@ -47,7 +54,6 @@ def find_top(shape: Shape, header: bool | None) -> tuple[int, str]:
             is_adjacent = False
             if is_sure_header(shape, row):
                 break
-    doubt = ""
     if notes:
         kept, doubt = _notes_that_are_samples(shape, notes, names, header)
         top -= kept
@@ -70,11 +76,20 @@ def is_sure_header(shape: Shape, row: Row) -> bool:
     return is_words and is_spanning and cell_kinds.names_a_column(row.opening)
 
 
+def is_header_anywhere(shape: Shape, row: Row) -> bool:
+    """Whether a copy of this row among the samples could not stand for a spoilt one."""
+    is_words = row.kind(shape.lead) is Kind.TEXT and row.kind(shape.values[-1]) is Kind.TEXT
+    is_unlike = shape.lead < shape.values[-1] and shape.lead_kind is not Kind.TEXT
+    return is_sure_header(shape, row) or (is_words and is_unlike)
+
+
 def _anchor(shape: Shape) -> int:
     """The first row that fits, unless a header follows that shows it to be of the preamble."""
     head = map(shape.row, range(min(HEAD, len(shape.grid))))
     anchor, fitting, is_named = None, 0, False
     for row in head:
+        if fitting > _LONGEST_PREAMBLE:
+            break
         if is_sure_header(shape, row):
             is_preamble = fitting <= 1 or shape.lead_kind is Kind.TEXT
             if anchor is not None and (is_named or not is_preamble):
@@ -83,37 +98,66 @@ def _anchor(shape: Shape) -> int:
                 anchor, fitting, is_named = None, 0, True
         elif shape.fits(row) and not _is_unusual(shape, row):
             anchor, fitting = row.number if anchor is None else anchor, fitting + 1
-    if anchor is None:
-        rows = (row for row in shape.model if shape.fits(row) and not _is_unusual(shape, row))
-        return next(rows, shape.model[0]).number
-    return anchor if shape.lead_kind is not Kind.TEXT else _below_labelled_notes(shape, anchor)
-
-
-def _below_labelled_notes(shape: Shape, anchor: int) -> int:
-    """Skip notes such as "Site,4" that a gap parts from a table with labels of its own."""
-    if anchor and is_sure_header(shape, shape.row(anchor - 1)):
+    if anchor is not None:
         return anchor
-    below = (row for row in shape.model if row.number > anchor and shape.fits(row))
-    first = next((row for row in below if _follows_break(shape, row)), None)
-    if first is None or first.number - anchor > HEAD:
-        return anchor
-    above = [shape.row(number) for number in range(max(anchor - 10, 0), first.number)]
-    is_new_series = shape.has_label_in_series(first) and not any(
-        shape.has_label_in_series(row) for row in above if shape.fits(row)
-    )
-    are_notes = any(row.is_setting and shape.fits(row) for row in above)
-    is_below_names = anchor > 0 and _role(shape, shape.row(anchor - 1)) is _Role.NAMES
-    is_headed = _role(shape, above[-1]) is _Role.NAMES
-    return (
-        first.number
-        if (are_notes or is_new_series) and (is_headed or not is_below_names)
-        else anchor
-    )
+    rows = (row for row in shape.model if shape.fits(row) and not _is_unusual(shape, row))
+    known = next(rows, shape.model[0]).number
+    if known <= HEAD:
+        return known
+    return bisect.bisect(range(known), False, HEAD, key=lambda n: shape.fits(shape.row(n)))
 
 
-def _follows_break(shape: Shape, row: Row) -> bool:
-    above = shape.row(row.number - 1)
-    return shape.grid.is_apart(row.number) or _role(shape, above) is _Role.NAMES
+def _below_labelled_notes(shape: Shape, anchor: int) -> tuple[int, str]:
+    """The top of a table with labels of text, below notes such as "Site,4" that fit it too.
+
+    Nothing sets such notes apart for sure, so the signs are counted: two settle it.
+    """
+    start = _above_spoilt_rows(shape, anchor)
+    above = shape.row(start - 1) if start else None
+    if above and _role(shape, above) is _Role.NAMES and not above.is_setting:
+        return anchor, ""
+    are_settings = above is not None and above.is_setting and not shape.grid.is_apart(start)
+    notes: list[Row] = []
+    for row in map(
+        shape.row, range(anchor, min(anchor + _LONGEST_PREAMBLE, shape.model[-1].number))
+    ):
+        if notes and shape.fits(row) and not _is_unusual(shape, row):
+            top = _above_spoilt_rows(shape, row.number)
+            last = shape.row(top - 1)
+            is_headed = _role(shape, last) is _Role.NAMES and not last.is_setting
+            is_new_series = shape.has_label_in_series(row) and not any(
+                map(shape.has_label_in_series, notes)
+            )
+            if is_headed or shape.grid.is_apart(top) or (are_settings and is_new_series):
+                signs = are_settings + is_new_series + _are_unlike_samples(shape, notes)
+                signs += all(note.width < shape.width for note in notes)
+                if is_headed:
+                    signs += shape.grid.is_apart(last.number)
+                    signs += 2 * any(map(cell_kinds.names_values, last.cells[1:]))
+                if signs > 1:
+                    return top, ""
+                place = shape.grid.place(notes[0].number, notes[-1].number)
+                doubt = f"{place}: what is read as data may be a note. If so, start it with #."
+                return anchor, doubt * signs
+        are_settings |= row.is_setting
+        notes += [row] * shape.fits(row)
+    return anchor, ""
+
+
+def _are_unlike_samples(shape: Shape, notes: list[Row]) -> bool:
+    """Whether they hold whole numbers, above a column that does not."""
+    column = shape.values[-1]
+    below = shape.cells_below(max(notes), column)
+    return all(is_whole(row.cell(column)) for row in notes) and not all(map(is_whole, below))
+
+
+def _above_spoilt_rows(shape: Shape, top: int) -> int:
+    while top and not shape.grid.is_apart(top):
+        row = shape.row(top - 1)
+        if shape.fits(row) or _role(shape, row) is not _Role.DATA:
+            break
+        top -= 1
+    return top
 
 
 def _is_unusual(shape: Shape, row: Row) -> bool:
@@ -151,6 +195,14 @@ def _role(shape: Shape, row: Row) -> _Role:
     above = shape.row(row.number - 1) if row.number else None
     if _is_row_of_dashes(shape, row, above):
         return _Role.NAMES
+    is_sentence = any(found in (Kind.TEXT, Kind.STAMP) for found in shape.beside_lead(row))
+    if shape.grid.delimiter == SPACES and row.width != shape.width and shape.width > 1:
+        is_sentence |= (
+            not {Kind.NUMBER, *FAULTS} & set(row.kinds) or row.kinds.count(Kind.TEXT) > shape.width
+        )
+        is_named = above is not None and is_sure_header(shape, above)
+        if is_sentence and not (is_named and shape.has_usual_lead(row)):
+            return _Role.NAMES
     if any(row.cells[: shape.lead]) and row.kind(shape.lead) is not Kind.TEXT:
         # A label where most rows have none: a group's name, or a note beside the table.
         has_value = any(row.kind(n) in (*FAULTS, *cell_kinds.VALUES) for n in shape.values)
@@ -268,10 +320,7 @@ def _notes_that_are_samples(
         return len(notes), ""
     if shape.grid.is_apart(nearest.number + 1) or nearest.width != shape.width:
         return 0, ""
-    column = shape.values[-1]
-    is_unlike = is_whole(nearest.cell(column)) and not all(
-        map(is_whole, shape.cells_below(nearest, column))
-    )
+    is_unlike = _are_unlike_samples(shape, [nearest])
     is_kept = is_headed or (shape.lead_kind is not Kind.NUMBER and not is_unlike and not header)
     if not is_kept and (is_unlike or len(shape.values) > 2):
         return 0, ""
@@ -294,6 +343,13 @@ def _doubt_of_names(shape: Shape, top: int) -> str:
                 f"{_shown(shape, last)} is read as part of the header, but may stand for a "
                 "missing sample. If it is a header, say so with the header option (--header)."
             )
+    is_below_setting = top > 0 and shape.row(top - 1).is_setting and not shape.grid.is_apart(top)
+    is_below_setting = is_below_setting and shape.row(top - 1).width == first.width
+    if is_below_setting and shape.lead_kind is Kind.TEXT and not shape.has_label_in_series(first):
+        return (
+            f"{_shown(shape, first)} is read as data, and the line above it as a note. If both "
+            "are notes, put a blank line below the last."
+        )
     is_run = len(first.cells) > 1 and all(map(is_year, first.cells)) and len(shape.model) > 1
     if is_run and top == 0 and not any(map(is_year, shape.cells_below(first, 1))):
         return (

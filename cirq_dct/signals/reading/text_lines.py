@@ -5,10 +5,10 @@ import re
 from typing import NamedTuple
 
 from cirq_dct.signals.reading.cell_kinds import TAG
-from cirq_dct.signals.reading.numerals import SPREADSHEET_ERROR
+from cirq_dct.signals.reading.numerals import SPREADSHEET_ERROR, is_number
 
 # Each pattern runs over the whole text at once, and starts at the line break before its line.
-_COMMENT_MARK = rf'[^\S\n]*+"?(?!{SPREADSHEET_ERROR})(?:#+|%+|//)'
+_COMMENT_MARK = rf'[^\S\n]*+"?+(?=[#%/])(?!{SPREADSHEET_ERROR})(?:#+|%+|//)'
 _TAGGED = rf'[^\S\n]*+"?{TAG}"?[,;\t| ]'
 _COMMENT = re.compile(rf"\n{_COMMENT_MARK}.*")
 _UNTAGGED_COMMENT = re.compile(rf"\n(?!{_TAGGED}){_COMMENT_MARK}.*")
@@ -53,6 +53,10 @@ def first_tagged_line(text: str) -> Line | None:
 
 def without_comments(text: str, keep_tags: bool) -> str:
     text = f"\n{text}\n"
+    if "\n##" in text:
+        # A short run of hashes, in a file without comments, is a spreadsheet's overfull cell.
+        least = 2 if re.search(r"\n#++ ++\w", text) else 16
+        text = re.sub(rf"\n#{{{least},}}+ *+(?=\n)", "\n", text)
     if "#" in text or "%" in text or "//" in text:
         text = (_UNTAGGED_COMMENT if keep_tags else _COMMENT).sub("\n", text)
     if "#" in text or "//" in text:
@@ -60,6 +64,18 @@ def without_comments(text: str, keep_tags: bool) -> str:
     if any(rule in text for rule in ("---", "===", "___", "```")):
         text = _RULE.sub("\n", text)
     return text[1:-1]
+
+
+def doubt_of_rule(text: str) -> str:
+    """A warning for dashes between two lone numbers, as a meter shows for no reading."""
+    for found in itertools.islice(
+        re.finditer(r"\n *-{3,} *\n[-+ ]*[\d.]", text), 10 * ("---" in text)
+    ):
+        above = text[text.rfind("\n", 0, found.start()) + 1 : found.start()]
+        if is_number(above):
+            line = text.count("\n", 0, found.start()) + 2
+            return f"line {line} (---) is skipped as a rule, but may stand for a missing sample."
+    return ""
 
 
 def comments_above(text: str, line: int) -> list[str]:

@@ -24,13 +24,15 @@ from cirq_dct.signals.reading.delimiters import split_text
 from cirq_dct.signals.reading.grid import ONE_COLUMN, SPACES, Grid, split
 from cirq_dct.signals.reading.series import Contents
 from cirq_dct.signals.reading.table_bottom import find_bottom
-from cirq_dct.signals.reading.table_columns import find_roles, sample_columns
+from cirq_dct.signals.reading.table_columns import Column, find_roles, sample_columns
 from cirq_dct.signals.reading.table_header import find_header
 from cirq_dct.signals.reading.table_series import Table
 from cirq_dct.signals.reading.table_shape import find_shape
-from cirq_dct.signals.reading.table_top import doubt_of_pandas_header, find_top
+from cirq_dct.signals.reading.table_top import doubt_of_pandas_header, find_top, is_header_anywhere
 
 _TRIAL_CHARACTERS = 2**14
+# A mark that cannot group thousands: after a lone 0, or before other than three digits.
+_TELLING_MARK = r"{marks}(?:(?<=\D0.)|(?!\d\d\d(?!\d)))\d"
 
 
 def read_text(text: str, decimal: str | None, header: bool | None) -> Contents:
@@ -44,7 +46,7 @@ def read_text(text: str, decimal: str | None, header: bool | None) -> Contents:
     )
     is_hinted = grid.delimiter == "," and decimal is None
     hint = " If the commas are decimal marks, set the decimal option (--decimal ,)."
-    doubt = " ".join(filter(None, [doubt, contents.doubt]))
+    doubt = " ".join(filter(None, [doubt, contents.doubt, text_lines.doubt_of_rule(text)]))
     return attrs.evolve(contents, hint=hint * is_hinted, doubt=doubt)
 
 
@@ -78,9 +80,11 @@ def _read_grid(
         top_doubt = top_doubt or doubt_of_pandas_header(shape, top)
     bottom, bottom_doubt = find_bottom(shape, top)
     for row in range(top - 1, max(top - 3, -1), -1):
-        if shape.row(row).kind(shape.values[-1]) is Kind.TEXT:
+        if is_header_anywhere(shape, shape.row(row)):
             grid, top, bottom = _without_repeats(grid, row, top, bottom)
     body = range(top, bottom)
+    if not body:
+        return Contents([])
     named_width = max([shape.width, *(heading.width for heading in names.headings)])
     _check_widths(grid, body, named_width if grid.delimiter != SPACES else shape.width)
 
@@ -88,11 +92,8 @@ def _read_grid(
     roles = find_roles(columns, shape.width, names, is_doubtful)
     if not len(roles.offered):
         return _nothing(grid, top)
-    if decimal is None:
-        judged_numeric = sorted({roles.first_in_rows, *roles.offered[roles.offered < len(columns)]})
-        numeric = [columns[index].cells for index in judged_numeric]
-        cells = (cell for row in zip(*numeric, strict=True) for cell in row)
-        decimal = numerals.decimal_mark(number_text(c) for c in cells if "," in c or "." in c)
+    judged_numeric = {roles.first_in_rows, *roles.offered[roles.offered < len(columns)].tolist()}
+    decimal = decimal or _decimal_mark(grid, body, [columns[n] for n in sorted(judged_numeric)])
     table = Table(grid, body, names, Notation(decimal, doubt_points=grid.delimiter == ";"))
     judged = np.arange(len(columns), dtype=np.int32)
     spare = np.setdiff1d(judged, roles.offered[: len(columns)])
@@ -104,6 +105,21 @@ def _read_grid(
         objection=roles.objection,
         caveat=roles.caveat,
     )
+
+
+def _decimal_mark(grid: Grid, body: range, columns: Sequence[Column]) -> str | None:
+    """The mark that the sampled cells show, or failing that a telling number anywhere."""
+    cells = (
+        cell for row in zip(*(column.cells for column in columns), strict=True) for cell in row
+    )
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    mark = numerals.decimal_mark(map(number_text, marked))
+    if mark or not marked:
+        return mark
+    indices = {column.index for column in columns}
+    found = grid.find(_TELLING_MARK.format(marks="[.,]" if grid.delimiter != "," else r"\."), body)
+    telling = (grid.cell(row, column) for row, column in found if column in indices)
+    return numerals.decimal_mark(map(number_text, telling))
 
 
 def _nothing(grid: Grid, row: int = 1) -> Contents:
