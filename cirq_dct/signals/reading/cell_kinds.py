@@ -22,7 +22,7 @@ SAMPLES = (*VALUES, Kind.MARK)
 FAULTS = (Kind.MARK, Kind.SPOILT)
 
 # A row's number or a colour, which only look like comments.
-TAG = r"#(?:[0-9a-fA-F]{6}|\d+)"
+TAG = r"#(?:[0-9a-fA-F]{6}|[A-Za-z]{0,3}-?\d+)"
 
 _LONGEST = 400
 _CALENDAR = (
@@ -69,10 +69,12 @@ _VALUE_NAME = re.compile(
     r"|temp(?:erature)?|pressure"
 )
 _SETTING = re.compile(
-    r"(?i)[^\d:=][^:=]*[:=](?:\s.*|[-+\d.,]*)|(?:.*[ _])?(?:(?:sampl(?:e|ing))?rate|interval|version"
-    r"|serial|firmware|model|logger|device|instrument|operator|gain|offset|scale|resolution"
-    r"|samples|points|channels|records|rows|record length|increment|delta_x|x0|dt|fs|units?"
-    r"|site|station|location|checksum|probe|trigger|sampling)(?:[ _(\[,;\t].*)?"
+    r"(?i)[^\d:=][^:=]*[:=](?:\s.*|[-+\d.,]*)"
+    r"|(?:.*[ _])?(?:(?:sampl(?:e|ing))?rate|interval|version|serial|firmware|model|logger|device"
+    r"|instrument|operator|gain|offset|scale|resolution|samples|points|channels|records|rows"
+    r"|record length|increment|delta_x|x0|dt|fs|units?|site|station|location|checksum|probe"
+    r"|trigger|sampling)(?:[ _](?:no\.?|number|name|id|type|label|time))?"
+    r"(?: ?[(\[,;\t].*| [-+]?\d.*)?"
 )
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|mittelwert)\W*")
 _STATISTIC = re.compile(r"(?i)(?:m(?:in|ax)(?:imum)?|avg|median|st(?:d|d? ?dev)|sd|rms|count|n)\W*")

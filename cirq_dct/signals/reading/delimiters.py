@@ -118,16 +118,18 @@ def _numeric_shares(rows: Sequence[_Row], delimiter: str) -> dict[int, float]:
 
 
 def _discount_titles(hits: dict[str, dict[int, float]], splits: dict[str, list[_Row]]) -> None:
-    """Above another delimiter's table, "Run 7 of 9" or the name "Channel 1" is no sign of spaces."""
+    """Above a table with another delimiter, "Run 7" or "Channel 1" is no sign of spaces."""
     delimiter = max("\t;|,", key=lambda delimiter: len(hits[delimiter]))
     if len(hits[delimiter]) < 2:
         return
     first = min(hits[delimiter])
     split_lines = {row.line for row in splits[delimiter] if row.is_split}
-    widths = {len(row.cells) for row in splits[SPACES] if row.line in hits[delimiter]}
+    spaced = [row.cells for row in splits[SPACES] if row.line in hits[delimiter]]
+    widths = set(map(len, spaced))
+    is_spaced = all(cells[0].endswith(delimiter) for cells in spaced)
     for line, cells, _ in splits[SPACES]:
         is_name = line in split_lines and line not in hits[delimiter] and not _is_sample(cells[0])
-        if is_name or (line < first and len(cells) not in widths):
+        if is_name or (line < first and (is_spaced or len(cells) not in widths)):
             hits[SPACES].pop(line, None)
 
 

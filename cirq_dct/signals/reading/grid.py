@@ -101,7 +101,7 @@ class Grid:
         lengths = self.breaks[self.firsts + self.widths] - starts
         copies = np.flatnonzero((lengths == len(written)) & (self.records >= self.records[start]))
         if len(copies) < len(written):
-            copies = copies[[self.source(copy) == written for copy in copies]]
+            copies = copies[[self.source(copy) == written for copy in copies.tolist()]]
         else:
             codes = _codes(self.text)
             for offset in range(len(written)):
@@ -117,14 +117,15 @@ class Grid:
     ) -> list[str]:
         text, starts, stops = self.text, (before + 1).tolist(), (after * is_there).tolist()
         cells = [text[start:stop].strip() for start, stop in zip(starts, stops, strict=True)]
-        return [unquoted(cell) if cell[:1] in "\"'" else cell for cell in cells]
+        return [unquoted(cell) if cell[:1] in "\"'“„" else cell for cell in cells]
 
 
 def unquoted(cell: str) -> str:
     if cell.startswith('"'):
         inside, quote, after = cell[1:].rpartition('"')
         return (inside.replace('""', '"') + after).strip() if quote else cell
-    return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == "'" else cell
+    is_quoted = len(cell) > 1 and cell[0] + cell[-1] in ("''", "“”", "„“")
+    return cell[1:-1].strip() if is_quoted else cell
 
 
 def split(text: str, delimiter: str, noun: str = "line") -> Grid:

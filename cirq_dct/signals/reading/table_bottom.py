@@ -17,7 +17,7 @@ def find_bottom(shape: Shape, top: int) -> tuple[int, str]:
     for number in range(last + 1, count):
         row = shape.row(number)
         if _is_closing(shape, row):
-            return number, ""
+            return number, _left_out(shape, row, "a footer") * _holds_a_table(shape, number)
         if _is_summary(shape, row):
             return number, _left_out(shape, row, "a summary")
         if _is_remark(shape, row):
@@ -52,6 +52,11 @@ def _is_closing(shape: Shape, row: Row) -> bool:
         return False
     is_unsplit = bool(rest) and not shape.grid.is_split(row.number)
     return is_apart or (is_unsplit and (shape.lead_kind is not Kind.TEXT or _is_sentence(row)))
+
+
+def _holds_a_table(shape: Shape, start: int) -> bool:
+    rows = map(shape.row, range(start + 1, min(start + 100, len(shape.grid))))
+    return sum(row.kinds[-1] in cell_kinds.VALUES and not row.is_setting for row in rows) > 1
 
 
 def _is_summary(shape: Shape, row: Row) -> bool:

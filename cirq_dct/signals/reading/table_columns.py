@@ -82,7 +82,7 @@ def find_roles(columns: list[Column], width: int, header: Header, is_doubtful: b
     offered, objection, caveat = numeric, "", ""
     if len(columns[0].cells) > 1 and not is_doubtful:
         offered, caveat = _without_axes(numeric, next((c for c in columns if c.filled), None))
-    if len(offered) == 1 and len(columns[0].cells) > 1:
+    if len(offered) == 1:
         others = [column for column in columns if column not in numeric]
         objection, doubt = _fear_of_axis(offered[0], others, header)
         caveat = caveat or doubt
@@ -168,6 +168,8 @@ def _axis_rank(column: Column, is_first: bool = True) -> int:
 
 def _without_axes(numeric: list[Column], first: Column | None) -> tuple[list[Column], str]:
     """Where some columns carry units, the axes give way; and a warning if that is a guess."""
+    if len(numeric) == 2 and numeric[1].cells[-1].endswith("%") and _axis_rank(numeric[0]) == 3:
+        return numeric[1:], ""
     if not any(column.has_units for column in numeric) or not 1 < len(numeric) < 100:
         return numeric, ""
     ranks = {column.index: _axis_rank(column, column is first) for column in numeric}
@@ -192,42 +194,48 @@ def _without_axes(numeric: list[Column], first: Column | None) -> tuple[list[Col
 
 
 def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple[str, str]:
-    """An objection or a warning, if the only numbers may be an axis beside unreadable samples."""
+    """An objection and a warning, if the only numbers may be an axis beside unreadable samples."""
     course = _Course.of(chosen)
     is_unnamed = bool(header.headings) and not chosen.name and chosen.index == 0
     is_named_axis = cell_kinds.names_an_axis(chosen.name) or is_unnamed
-    if not (course.is_rising or is_named_axis) or (chosen.has_units and _axis_rank(chosen) < 3):
+    is_signal = cell_kinds.names_values(chosen.name) and not is_named_axis
+    if is_signal or (chosen.has_units and _axis_rank(chosen) < 3):
         return "", ""
-    is_named_signal = cell_kinds.names_values(chosen.name) and not is_named_axis
+    is_axis = course.is_rising and (is_named_axis or course.is_even)
     warning = ""
-    for other in [] if is_named_signal else others:
-        is_after = other.index > chosen.index
-        is_stamps = 2 * other.kinds[Kind.STAMP] > other.filled
-        is_unit = other.index == chosen.index + 1 and all(map(units.is_unit, other.cells))
-        if (is_stamps and not cell_kinds.names_values(other.name)) or is_unit:
+    for other in others:
+        if _is_accessory(other, chosen) or not (other.filled or (other.name and is_named_axis)):
             continue
-        if not other.filled and not (other.name and is_named_axis):
-            continue
+        is_faulty = 2 * sum(other.kinds[found] for found in FAULTS) > other.filled
+        numberlike = sum(map(_is_like_a_number, other.cells))
+        is_like_samples = 2 * numberlike >= other.filled or cell_kinds.names_values(other.name)
+        if other.index > chosen.index:
+            is_refused = is_like_samples and (course.is_rising or is_named_axis)
+            is_refused |= is_axis and is_named_axis
+            # Behind a column of labels, a ramp is seldom another index.
+            is_feared = chosen.index == 0 and (is_axis or (course.is_rising and numberlike > 0))
+            is_feared |= 2 * other.kinds[Kind.SPOILT] > other.filled
+        else:
+            is_refused = is_axis and (is_faulty or (is_like_samples and is_named_axis))
+            is_feared = course.is_even and cell_kinds.names_a_clock(chosen.name)
         cell = next((cell for cell in other.cells if kind(cell) is not Kind.NUMBER), "")
         message = (
-            f"The only numbers are in {chosen}, which looks like an index or a clock, while "
-            f"{other} holds {cell!r:.40}, which is no number. Correct that column, or choose "
+            f"The only numbers are in {chosen}, which may be an index or a clock, while "
+            f"{other} holds {cell[:40]!r}, which is no number. Correct that column, or choose "
             f"with the column option (--column {chosen.index + 1})."
         )
-        is_axis = course.is_rising and (is_named_axis or course.is_even)
-        if _looks_like_samples(other) and (is_after or (is_axis and is_named_axis)):
+        if is_refused:
             return message, ""
-        if is_after and is_axis:
-            if is_named_axis:
-                return message, ""
-            # Behind a column of labels, a ramp is seldom another index.
-            warning = warning or message * (chosen.index == 0)
+        warning = warning or message * is_feared
     return "", warning
 
 
-def _looks_like_samples(column: Column) -> bool:
-    numberlike = sum(
-        kind(cell) in (*FAULTS, *cell_kinds.VALUES) or bool(re.search(r"\d[.,]\d", cell[:100]))
-        for cell in column.cells
-    )
-    return 2 * numberlike >= column.filled or cell_kinds.names_values(column.name)
+def _is_accessory(other: Column, chosen: Column) -> bool:
+    """Whether a column holds dates, or the unit of the chosen one."""
+    is_stamps = 2 * other.kinds[Kind.STAMP] > other.filled
+    is_unit = other.index == chosen.index + 1 and all(map(units.is_unit, other.cells))
+    return is_unit or (is_stamps and not cell_kinds.names_values(other.name))
+
+
+def _is_like_a_number(cell: str) -> bool:
+    return kind(cell) in (*FAULTS, *cell_kinds.VALUES) or bool(re.search(r"\d[.,]\d", cell[:100]))

@@ -83,7 +83,7 @@ def _may_name(shape: Shape, top: int, row: Row) -> bool:
     """Settings and rows with numbers name columns only from just above them."""
     is_near = row.number >= top - 2 and not shape.grid.is_apart(row.number + 1)
     if Kind.NUMBER in row.kinds:
-        return row.width > shape.width or (is_near and not row.is_setting)
+        return row.width > shape.width or (is_near and (not row.is_setting or row.width > 2))
     return is_near or not row.is_setting or bool(_UNIT_SETTING.fullmatch(row.opening))
 
 
@@ -94,6 +94,11 @@ def _is_above(grid: Grid, row: int, top: int) -> bool:
 def _aligned(shape: Shape, grid: Grid, row: int) -> Heading | None:
     """The row as names of the table's columns, if its cells can be matched with them."""
     width = int(grid.widths[row])
+    if width > shape.width and re.fullmatch(r"'[^\"]*'", source := grid.source(row)):
+        # A delimiter stands inside single quotes.
+        requoted = split(source.replace("'", '"'), grid.delimiter)
+        if len(requoted) and requoted.widths[0] == shape.width:
+            return Heading(requoted, 0)
     if width == shape.width or (width > shape.width and grid.delimiter != SPACES):
         return Heading(grid, row)
     if grid.delimiter == SPACES and width < 10_000:
@@ -122,14 +127,17 @@ def _has_row_names(shape: Shape, top: int) -> bool:
         return True
     if shape.lead_kind is not Kind.NUMBER:
         return shape.width - 1 in shape.values
-    return _counts_rows(shape, top, 1) and shape.grid.delimiter != ","
+    # Without a point anywhere, the cell too many may come from a decimal comma.
+    is_sure = shape.grid.delimiter != "," or any("." in "".join(row.cells) for row in shape.model)
+    return is_sure and _counts_rows(shape, top, 1)
 
 
 def _is_marked_index(shape: Shape, top: int) -> bool:
     """Whether R's quotes, or the indent of a printed frame, show a short header to be no title."""
     names, first = shape.grid.source(top - 1), shape.grid.source(top)
     if names.startswith('"') and first.startswith('"'):
-        return not shape.grid.source(top).endswith('"') or shape.width - 1 not in shape.values
+        is_all_quoted = first.endswith('"') and shape.width - 1 in shape.values
+        return not is_all_quoted or _counts_rows(shape, top, 1)
     is_printed = names.startswith("  ") and len(names) == len(first)
     return is_printed and (_counts_rows(shape, top, 0) or _counts_rows(shape, top, 1))
 

@@ -125,7 +125,8 @@ def find_shape(grid: Grid) -> Shape | None:
         return None
     head = min(HEAD, _SAMPLED_CELLS // min(int(grid.widths[len(grid) // 2]), _COLUMNS))
     rows = [row(number) for number in sample_of(0, len(grid), head, head // 5).tolist()]
-    model = _model(grid, [row for row in rows if any(found in SAMPLES for found in row.kinds)])
+    with_values = [row for row in rows if any(found in VALUES for found in row.kinds)]
+    model = _model(grid, with_values or [row for row in rows if Kind.MARK in row.kinds])
     if not model:
         return None
     widths = [row.width for row in model]
@@ -154,7 +155,9 @@ def _model(grid: Grid, rows: Sequence[Row]) -> list[Row]:
     Notes start with a word. So where the file goes on in rows that start with a number or a date,
     those are the table, however long the preamble.
     """
-    plain = [r for r in rows if not (r.is_setting or cell_kinds.names_a_summary(r.opening))]
+    plain = [row for row in rows if not row.is_setting]
+    while len(plain) > 1 and cell_kinds.names_a_summary(plain[-1].opening):
+        plain.pop()
     is_counted = [kind(row.opening) in (*SAMPLES, Kind.STAMP) for row in plain]
     remaining = sum(is_counted)
     for index, row in enumerate(plain):
@@ -167,7 +170,7 @@ def _model(grid: Grid, rows: Sequence[Row]) -> list[Row]:
         if is_most and (is_after_break or 2 * remaining > len(plain)):
             return [row for row, counted in zip(plain, is_counted, strict=True) if counted]
         remaining -= 1
-    return plain if len(plain) > 1 else list(rows)
+    return plain if len(plain) > 1 or (plain and plain[0] is rows[-1]) else list(rows)
 
 
 def _common_width(widths: Iterable[int]) -> int:

@@ -16,6 +16,7 @@ from cirq_dct.signals.reading.table_shape import HEAD, Row, Shape
 
 _LONGEST_WALK = 20 * HEAD
 _LONGEST_PREAMBLE = 200
+_MAY_BE_A_NOTE = "is read as data, but may be a note. If so, start it with #."
 _OPTION = "Say which it is with the header option (--header or --no-header)."
 
 
@@ -66,7 +67,8 @@ def find_top(shape: Shape, header: bool | None) -> tuple[int, str]:
         return top + 1, ""
     if header is not None:
         return top, ""
-    return top, doubt or _doubt_of_names(shape, top) or _doubt_of_other_table(shape, top)
+    doubts = (_doubt_of_header, _doubt_of_first_row, _doubt_of_other_table)
+    return top, doubt or next(filter(None, (find(shape, top) for find in doubts)), "")
 
 
 def is_sure_header(shape: Shape, row: Row) -> bool:
@@ -167,22 +169,19 @@ def _is_unusual(shape: Shape, row: Row) -> bool:
 
 def _is_numbered_header(shape: Shape, row: Row) -> bool:
     """Whether the numbers after a word name the columns: "month,2023", "name,1,2,3"."""
-    columns = [column for column in shape.values if column != shape.lead]
+    names = [row.cell(column) for column in shape.values if column != shape.lead]
     label = row.cell(shape.lead)
-    if not columns or not all(is_whole(row.cell(column)) for column in columns):
+    if not names or not all(map(is_whole, names)) or row.number > shape.model[0].number + 50:
         return False
-    below = shape.cells_below(row, columns[0])
-    if not below or row.number > shape.model[0].number + 50:
+    below = shape.cells_below(row, shape.values[-1])
+    if not below:
         return False
-    if shape.lead_kind is not Kind.TEXT and cell_kinds.names_a_column(label):
+    is_labelled = shape.lead_kind is Kind.TEXT
+    if cell_kinds.names_labels(label) or (cell_kinds.names_a_column(label) and not is_labelled):
         return True
-    if cell_kinds.names_an_axis(label) and len(columns) > 1:
-        return False  # In a table that runs across, this is the row of times.
-    if cell_kinds.names_labels(label):
-        return True
-    is_like_years = any(re.match(r"[12]\d{3}(?!\d)|\d{3}(?!\d)", cell) for cell in below)
-    are_years = all(is_year(row.cell(column)) for column in columns) and not is_like_years
-    return are_years and not shape.has_label_in_series(row)
+    if not all(map(is_year, names)) or any(map(is_year, below)) or shape.has_label_in_series(row):
+        return False
+    return len(set(names)) > 1 or not is_labelled or _are_unlike_samples(shape, [row])
 
 
 def _is_solid(shape: Shape, row: Row) -> bool:
@@ -201,6 +200,11 @@ def _role(shape: Shape, row: Row) -> _Role:
             not {Kind.NUMBER, *FAULTS} & set(row.kinds) or row.kinds.count(Kind.TEXT) > shape.width
         )
         is_named = above is not None and is_sure_header(shape, above)
+        # "New York 5" is a row, whose label has a word too many.
+        is_row = shape.lead_kind is Kind.TEXT and row.kinds[-1] is Kind.NUMBER
+        is_sentence &= not is_row or row.is_setting or shape.grid.is_apart(row.number + 1)
+        if is_row and not is_sentence:
+            return _Role.DATA
         if is_sentence and not (is_named and shape.has_usual_lead(row)):
             return _Role.NAMES
     if any(row.cells[: shape.lead]) and row.kind(shape.lead) is not Kind.TEXT:
@@ -256,7 +260,7 @@ def _role_among_numbers(shape: Shape, row: Row, above: Row | None) -> _Role:
         return _Role.DATA
     if lead is Kind.QUANTITY:
         # A title says "8 kHz" or "2024 data".
-        is_title = re.fullmatch(r".*(Hz|bit|/s)|\d+ ?\w{3,}", row.cell(shape.lead)[:100])
+        is_title = re.fullmatch(r".*(Hz|bit|/s)|\d+ \w{3,}", row.cell(shape.lead)[:100])
         is_title = None if is_named or Kind.NUMBER in rest else is_title
         return _Role.NAMES if is_title else _Role.DATA
     if Kind.NUMBER in rest:
@@ -280,11 +284,12 @@ def _role_among_labels(shape: Shape, row: Row, above: Row | None) -> _Role:
     if Kind.NUMBER in rest and Kind.TEXT not in rest:
         is_usual = shape.has_usual_lead(row) or row.kind(shape.lead) in FAULTS
         return _Role.DATA if is_usual and not _is_unusual(shape, row) else _Role.NOTE
-    if not is_named and not shape.grid.is_split(row.number):
+    if not is_named and (Kind.STAMP in rest or not shape.grid.is_split(row.number)):
         return _Role.PROSE
     if shape.has_label_in_series(row) and not is_name:
-        is_word = Kind.TEXT in rest and shape.lead_kind is Kind.TEXT
-        if is_named or not is_word:
+        value = row.cell(shape.values[-1])
+        is_header = rest.count(Kind.TEXT) > 1 or cell_kinds.names_values(value) or len(value) == 1
+        if is_named or not is_header or shape.lead_kind is not Kind.TEXT:
             return _Role.DATA
     is_free = shape.lead_kind is Kind.TEXT and not is_name and not row.is_setting
     if all(found is Kind.EMPTY for found in rest):
@@ -310,17 +315,25 @@ def _notes_that_are_samples(
     is_headed = names is not None and not cell_kinds.names_a_setting(names.opening)
     if shape.lead_kind is Kind.TEXT and is_headed and (is_sure or len(notes) == 1):
         return len(notes), ""
+    if header is not False and not is_sure and _is_numbered_header(shape, nearest):
+        return 0, ""
     is_setting = any(cell_kinds.names_a_setting(row.opening) for row in notes)
+    is_unlike = _are_unlike_samples(shape, [nearest])
+    is_aside = shape.grid.is_apart(nearest.number + 1) or nearest.width != shape.width
+    if is_setting and shape.lead_kind is Kind.TEXT:
+        # Among labels of any kind, "gain" may be just another.
+        is_in_series = shape.has_label_in_series(shape.row(nearest.number + 1))
+        if not (is_aside or is_unlike or is_in_series or names or header):
+            return len(notes), f"{_shown(shape, notes[-1])} {_MAY_BE_A_NOTE}"
     if header is False and not is_setting:
         is_labelled = shape.lead_kind is not Kind.NUMBER
         return len(notes) if is_labelled or is_headed else 0, ""
-    if is_setting or (not is_sure and _is_numbered_header(shape, nearest)):
+    if is_setting:
         return 0, ""
     if is_sure:
         return len(notes), ""
-    if shape.grid.is_apart(nearest.number + 1) or nearest.width != shape.width:
+    if is_aside or (len(notes) > 1 and not is_headed):
         return 0, ""
-    is_unlike = _are_unlike_samples(shape, [nearest])
     is_kept = is_headed or (shape.lead_kind is not Kind.NUMBER and not is_unlike and not header)
     if not is_kept and (is_unlike or len(shape.values) > 2):
         return 0, ""
@@ -329,32 +342,44 @@ def _notes_that_are_samples(
     return len(notes) * is_kept, f"{_shown(shape, notes[-1])} is {reading}. {advice}"
 
 
-def _doubt_of_names(shape: Shape, top: int) -> str:
-    """A warning if the last row above the table could be a sample, or its first row names."""
-    first = shape.row(top)
-    if top > 1 and len(shape.values) == 1 and shape.lead_kind is Kind.NUMBER:
-        last = shape.row(top - 1)
-        cell = last.cell(shape.lead)
-        is_dash = cell == "-" and last.width == 1
-        is_known = units.alone(cell) is not None or cell_kinds.names_a_column(cell)
-        is_stray = cell_kinds.names_values(shape.row(top - 2).cell(shape.lead)) and not is_known
-        if is_dash or (is_stray and not last.is_setting and not shape.grid.is_apart(top - 1)):
-            return (
-                f"{_shown(shape, last)} is read as part of the header, but may stand for a "
-                "missing sample. If it is a header, say so with the header option (--header)."
-            )
-    is_below_setting = top > 0 and shape.row(top - 1).is_setting and not shape.grid.is_apart(top)
-    is_below_setting = is_below_setting and shape.row(top - 1).width == first.width
-    if is_below_setting and shape.lead_kind is Kind.TEXT and not shape.has_label_in_series(first):
+def _doubt_of_header(shape: Shape, top: int) -> str:
+    """A warning if the last row of a header of several could be a spoilt sample."""
+    if top < 2 or len(shape.values) > 1 or shape.lead_kind is Kind.STAMP:
+        return ""
+    names, last = shape.row(top - 2), shape.row(top - 1)
+    cell = last.cell(shape.values[0])
+    is_known = units.alone(cell) is not None or any(map(cell_kinds.names_a_column, last.cells))
+    if shape.lead_kind is Kind.NUMBER:
+        is_below_names = cell_kinds.names_values(names.cell(shape.lead))
+    else:
+        is_below_names = set(names.kinds) == set(last.kinds) == {Kind.TEXT} and not names.is_setting
+        is_below_names &= names.width == last.width == shape.width
+    is_apart = shape.grid.is_apart(top - 1)
+    if last.cells == ["-"] or (is_below_names and not (is_known or last.is_setting or is_apart)):
         return (
-            f"{_shown(shape, first)} is read as data, and the line above it as a note. If both "
-            "are notes, put a blank line below the last."
+            f"{_shown(shape, last)} is read as part of the header, but may stand for a missing "
+            "sample. If it is a header, say so with the header option (--header)."
         )
-    is_run = len(first.cells) > 1 and all(map(is_year, first.cells)) and len(shape.model) > 1
-    if is_run and top == 0 and not any(map(is_year, shape.cells_below(first, 1))):
-        return (
-            f"{_shown(shape, first)} is read as data, but looks like a header of years. {_OPTION}"
-        )
+    return ""
+
+
+def _doubt_of_first_row(shape: Shape, top: int) -> str:
+    """A warning if a table without a header starts with what could be one, or a note."""
+    first, above = shape.row(top), shape.row(max(top - 1, 0))
+    is_below_words = top > 0 and above.kind(shape.values[-1]) is Kind.TEXT and not above.is_setting
+    if is_below_words or first.number >= shape.model[-1].number or first.width < 2:
+        return ""
+    is_labelled = shape.lead_kind is Kind.TEXT and not shape.has_label_in_series(first)
+    is_below_setting = top > 0 and above.is_setting and not shape.grid.is_apart(top)
+    if is_labelled and is_below_setting and above.width == first.width:
+        return f"{_shown(shape, first)} {_MAY_BE_A_NOTE}"
+    are_years = all(is_year(first.cell(column)) for column in shape.values)
+    are_years &= not any(map(is_year, shape.cells_below(first, shape.values[-1])))
+    is_odd = is_labelled and shape.has_label_in_series(shape.row(top + 1))
+    if (are_years and (is_labelled or len(shape.values) > 1)) or (
+        is_odd and _are_unlike_samples(shape, [first])
+    ):
+        return f"{_shown(shape, first)} is read as data, but looks like a header. {_OPTION}"
     return ""
 
 

@@ -46,6 +46,8 @@ def decoded(content: bytes, encoding: str | None) -> str:
         # Legacy code pages agree on digits and signs, so a wrong guess can only garble names.
         text = content.decode("cp1252", errors="replace")
     text = text.rstrip("\x1a\0").replace("\ufeff", "")
+    # A byte-order mark that some program took for Windows-1252.
+    text = text.removeprefix("ï»¿")
     if re.search(r"[\0-\x08\x1f]", text):
         raise ValueError(
             "This is not text, JSON, .npy, WAV or an image. If it is text, set the encoding "

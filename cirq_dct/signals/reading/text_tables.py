@@ -95,11 +95,15 @@ def _read_grid(
     judged_numeric = {roles.first_in_rows, *roles.offered[roles.offered < len(columns)].tolist()}
     decimal = decimal or _decimal_mark(grid, body, [columns[n] for n in sorted(judged_numeric)])
     table = Table(grid, body, names, Notation(decimal, doubt_points=grid.delimiter == ";"))
+    # "year,2022,2023" names the columns, and is a row as well.
+    above = shape.row(max(top - 1, 0))
+    is_axis = shape.lead_kind is Kind.TEXT and cell_kinds.names_an_axis(above.opening)
+    across = range(above.number if is_axis and shape.fits(above) else top, bottom)
     judged = np.arange(len(columns), dtype=np.int32)
     spare = np.setdiff1d(judged, roles.offered[: len(columns)])
     return Contents(
         table.columns(roles.offered),
-        lambda: table.rows(roles.first_in_rows),
+        lambda: attrs.evolve(table, body=across).rows(roles.first_in_rows),
         doubt=" ".join(filter(None, [top_doubt, bottom_doubt])),
         spare=table.columns(spare),
         objection=roles.objection,
@@ -183,6 +187,8 @@ def _are_tags_labels(text: str, declared: str | None, decimal: str | None) -> tu
     others = [row.cells[0] for row in rows if not row.cells[0].startswith("#")]
     if len(others) == len(rows) or not others:
         return bool(rows) and not others, ""
+    if not re.match(r"\W*\d+\b", tagged.text):
+        return False, ""  # Among S1 and S3, #S2 is commented out.
     name = shape.row(rows[0].number - 1).cells[0] if rows[0].number else ""
     if cell_kinds.names_a_clock(name) or any(
         cell_kinds.kind(cell) is not Kind.TEXT and not cell.isdecimal() for cell in others
