@@ -36,7 +36,10 @@ _CURRENCY_BEFORE = re.compile(rf"([-+(]?) *({CURRENCY}) *([-+(]?) *([\d.,' ]+)(\
 
 
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
-    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}|\d++)"
+    whole = (
+        rf"(?:[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+"
+        rf"|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}|\d++)"
+    )
     real = (
         rf"(?:{whole}(?:[{decimal}]\d*+)?|[{decimal}]\d++)(?:{_PRECISION})?"
         rf"(?:(?:[eEdD]|{_TIMES_TEN})[-+]?\d++)?"

@@ -47,11 +47,13 @@ class Column:
 
 
 class Roles(NamedTuple):
-    """Attributes:
-    offered: The columns that may be the signal, from 0.
-    first_in_rows: The column at which a row's samples start, after its labels.
-    objection: Why the only one offered is not to be taken unasked; see `Contents`.
-    caveat: A warning for when it is.
+    """What the columns are for.
+
+    Attributes:
+        offered: The columns that may be the signal, from 0.
+        first_in_rows: The column at which a row's samples start, after its labels.
+        objection: Why the only one offered is not to be taken unasked; see `Contents`.
+        caveat: A warning for when it is.
     """
 
     offered: np.ndarray

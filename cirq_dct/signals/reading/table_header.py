@@ -34,10 +34,12 @@ class Heading:
 
 @attrs.frozen
 class Header:
-    """Attributes:
-    headings: The rows that may name the columns, the likeliest first.
-    unit_row: The one among them that gives units, if any.
-    has_row_names: Whether the first column is left without a name, as R does with its index.
+    """What stands above a table.
+
+    Attributes:
+        headings: The rows that may name the columns, the likeliest first.
+        unit_row: The one among them that gives units, if any.
+        has_row_names: Whether the first column is left without a name, as R does with its index.
     """
 
     headings: Sequence[Heading]

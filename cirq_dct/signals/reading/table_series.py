@@ -21,9 +21,11 @@ _CHUNK = 2**16
 
 @attrs.frozen(eq=False)
 class Table:
-    """Attributes:
-    body: The rows of the grid that hold samples.
-    notation: What all its columns share.
+    """A table that has been found.
+
+    Attributes:
+        body: The rows of the grid that hold samples.
+        notation: What all its columns share.
     """
 
     grid: Grid
@@ -97,6 +99,8 @@ class Table:
     def _is_unit_column(self, column: int, sample: np.ndarray) -> bool:
         """Whether a column gives the unit of the one before it, row by row."""
         written = set(self.grid.column(column, sample))
+        if len(written) > 2:
+            written.discard("")  # A row without a unit must not hide that the others change.
         if not all(map(units.is_unit, written)) or "%" in written:
             return False
         # Grades and sizes look like amperes, coulombs and metres.

@@ -42,7 +42,9 @@ class Row(NamedTuple):
     @property
     def is_setting(self) -> bool:
         """Whether it reads like "Rate,1000,Hz"."""
-        return sum(map(bool, self.cells)) <= 3 and cell_kinds.names_a_setting(self.opening)
+        filled = sum(map(bool, self.cells))
+        is_numbered_label = filled > 1 and bool(re.fullmatch(r"\w+ \d+", self.opening[:100]))
+        return filled <= 3 and not is_numbered_label and cell_kinds.names_a_setting(self.opening)
 
 
 @attrs.frozen(eq=False)

@@ -4,9 +4,10 @@ The steps, each in a module of its own:
 
 1. `text_lines` blanks comments, `delimiters` finds the delimiter and `grid` every cell's place.
 2. `table_shape` finds what the table's rows have in common, from a sample.
-3. `table_top` and `table_bottom` judge the rows at its edges against that shape.
+3. `table_top` and `table_bottom` judge the rows at its edges against that shape, the former with
+   `row_roles`, `table_notes` and `table_doubts`.
 4. `table_header` names its columns, and `table_columns` says which may be the signal.
-5. `table_series` converts the cells that are asked for.
+5. `table_series` converts the cells that are asked for, through `cell_values`.
 
 Only the first step looks at the whole text, and never with a loop in Python.
 """
@@ -22,15 +23,17 @@ from cirq_dct.signals.reading.cell_kinds import Kind
 from cirq_dct.signals.reading.cell_values import Notation, number_text
 from cirq_dct.signals.reading.delimiters import split_text
 from cirq_dct.signals.reading.grid import ONE_COLUMN, SPACES, Grid, split
+from cirq_dct.signals.reading.row_roles import is_header_anywhere
 from cirq_dct.signals.reading.series import Contents
 from cirq_dct.signals.reading.table_bottom import find_bottom
 from cirq_dct.signals.reading.table_columns import Column, find_roles, sample_columns
+from cirq_dct.signals.reading.table_doubts import doubt_of_pandas_header
 from cirq_dct.signals.reading.table_header import find_header
 from cirq_dct.signals.reading.table_series import Table
 from cirq_dct.signals.reading.table_shape import find_shape
-from cirq_dct.signals.reading.table_top import doubt_of_pandas_header, find_top, is_header_anywhere
+from cirq_dct.signals.reading.table_top import find_top
+from cirq_dct.signals.reading.tagged_rows import are_tags_labels
 
-_TRIAL_CHARACTERS = 2**14
 # A mark that cannot group thousands: after a lone 0, or before other than three digits.
 _TELLING_MARK = r"{marks}(?:(?<=\D0.)|(?!\d\d\d(?!\d)))\d"
 
@@ -38,7 +41,7 @@ _TELLING_MARK = r"{marks}(?:(?<=\D0.)|(?!\d\d\d(?!\d)))\d"
 def read_text(text: str, decimal: str | None, header: bool | None) -> Contents:
     text, declared = text_lines.without_declaration(text_lines.with_plain_line_ends(text))
     _check_one_variable(text)
-    keep_tags, doubt = _are_tags_labels(text, declared, decimal)
+    keep_tags, doubt = are_tags_labels(text, declared, decimal)
     table = text_lines.without_comments(text, keep_tags)
     grid, is_doubtful = split_text(table, declared, decimal)
     contents = _read_grid(
@@ -162,43 +165,3 @@ def _check_one_variable(text: str) -> None:
             f"The file holds several variables ({first[1]!r}, {second[1]!r}). Save one alone, "
             "or save them as a .mat file (save -v7)."
         )
-
-
-def _are_tags_labels(text: str, declared: str | None, decimal: str | None) -> tuple[bool, str]:
-    """Whether lines such as "#1,1.5" are rows with a label, and a warning if that is in doubt."""
-    tagged = text_lines.first_tagged_line(text)
-    if tagged is None:
-        return False, ""
-    trial = text[:_TRIAL_CHARACTERS]
-    if len(text) > len(trial):
-        trial = trial.rpartition("\n")[0] + "\n" + tagged.text[:_TRIAL_CHARACTERS]
-    try:
-        grid, _ = split_text(text_lines.without_comments(trial, True), declared, decimal)
-    except ValueError:
-        return False, ""
-    shape = find_shape(grid)
-    if shape is None or shape.values == [0]:
-        return False, ""
-    rows = [
-        row
-        for row in shape.model
-        if row.width == shape.width and shape.is_value(row, shape.values[-1])
-    ]
-    others = [row.cells[0] for row in rows if not row.cells[0].startswith("#")]
-    if len(others) == len(rows) or not others:
-        return bool(rows) and not others, ""
-    if not re.match(r"\W*\d+\b", tagged.text):
-        return False, ""  # Among S1 and S3, #S2 is commented out.
-    name = shape.row(rows[0].number - 1).cells[0] if rows[0].number else ""
-    if cell_kinds.names_a_clock(name) or any(
-        cell_kinds.kind(cell) is not Kind.TEXT and not cell.isdecimal() for cell in others
-    ):
-        return False, ""  # Times are not written #1.
-    line = text.count("\n", 0, tagged.position) + 1
-    is_label = bool(name) or shape.lead_kind is Kind.TEXT
-    reading, advice = (
-        ("a row with a label", 'To skip it, start it with "# ".')
-        if is_label
-        else ("a comment", "To read it, remove the #.")
-    )
-    return is_label, f"line {line} ({tagged.text[:40]}) is taken for {reading}. {advice}"

@@ -1,0 +1,96 @@
+"""Telling notes such as "Logger,7" from the rows of a table, which may look just the same."""
+
+from cirq_dct.signals.reading import cell_kinds
+from cirq_dct.signals.reading.cell_kinds import Kind
+from cirq_dct.signals.reading.row_roles import (
+    Role,
+    are_unlike_samples,
+    is_numbered_header,
+    is_sure_header,
+    is_unusual,
+    role_of,
+)
+from cirq_dct.signals.reading.table_doubts import HEADER_OPTION, MAY_BE_A_NOTE, shown
+from cirq_dct.signals.reading.table_shape import Row, Shape
+
+LONGEST_NOTES = 200
+
+
+def notes_that_are_samples(
+    shape: Shape, notes: list[Row], names: Row | None, header: bool | None
+) -> tuple[int, str]:
+    """How many of the notes, counted up from the table, are its rows; and a warning."""
+    nearest = notes[0]
+    is_sure = names is not None and is_sure_header(shape, names)
+    is_headed = names is not None and not cell_kinds.names_a_setting(names.opening)
+    if shape.lead_kind is Kind.TEXT and is_headed and (is_sure or len(notes) == 1):
+        return len(notes), ""
+    if header is not False and not is_sure and is_numbered_header(shape, nearest):
+        return 0, ""
+    is_setting = any(cell_kinds.names_a_setting(row.opening) for row in notes)
+    is_unlike = are_unlike_samples(shape, [nearest])
+    is_aside = shape.grid.is_apart(nearest.number + 1) or nearest.width != shape.width
+    if is_setting and shape.lead_kind is Kind.TEXT:
+        # Among labels of any kind, "gain" may be just another.
+        is_in_series = shape.has_label_in_series(shape.row(nearest.number + 1))
+        if not (is_aside or is_unlike or is_in_series or names or header):
+            return len(notes), f"{shown(shape, notes[-1])} {MAY_BE_A_NOTE}"
+    if header is False and not is_setting:
+        is_labelled = shape.lead_kind is not Kind.NUMBER
+        return len(notes) if is_labelled or is_headed else 0, ""
+    if is_setting:
+        return 0, ""
+    if is_sure:
+        return len(notes), ""
+    if is_aside or (len(notes) > 1 and not is_headed):
+        return 0, ""
+    is_kept = is_headed or (shape.lead_kind is not Kind.NUMBER and not is_unlike and not header)
+    if not is_kept and (is_unlike or len(shape.values) > 2):
+        return 0, ""
+    reading = "read as data, but may be a note or a header" if is_kept else "not read as data"
+    advice = HEADER_OPTION if is_kept else "If it holds a sample, correct its first cell."
+    return len(notes) * is_kept, f"{shown(shape, notes[-1])} is {reading}. {advice}"
+
+
+def below_labelled_notes(shape: Shape, anchor: int) -> tuple[int, str]:
+    """The top of a table with labels of text, below notes such as "Site,4" that fit it too.
+
+    Nothing sets such notes apart for sure, so the signs are counted: two settle it.
+    """
+    start = _above_spoilt_rows(shape, anchor)
+    above = shape.row(start - 1) if start else None
+    if above and role_of(shape, above) is Role.NAMES and not above.is_setting:
+        return anchor, ""
+    are_settings = above is not None and above.is_setting and not shape.grid.is_apart(start)
+    notes: list[Row] = []
+    for row in map(shape.row, range(anchor, min(anchor + LONGEST_NOTES, shape.model[-1].number))):
+        if notes and shape.fits(row) and not is_unusual(shape, row):
+            top = _above_spoilt_rows(shape, row.number)
+            last = shape.row(top - 1)
+            is_headed = role_of(shape, last) is Role.NAMES and not last.is_setting
+            is_new_series = shape.has_label_in_series(row) and not any(
+                map(shape.has_label_in_series, notes)
+            )
+            if is_headed or shape.grid.is_apart(top) or (are_settings and is_new_series):
+                signs = are_settings + is_new_series + are_unlike_samples(shape, notes)
+                signs += all(note.width < shape.width for note in notes)
+                if is_headed:
+                    signs += shape.grid.is_apart(last.number)
+                    signs += 2 * any(map(cell_kinds.names_values, last.cells[1:]))
+                if signs > 1:
+                    return top, ""
+                place = shape.grid.place(notes[0].number, notes[-1].number)
+                doubt = f"{place}: what is read as data may be a note. If so, start it with #."
+                return anchor, doubt * signs
+        are_settings |= row.is_setting
+        notes += [row] * shape.fits(row)
+    return anchor, ""
+
+
+def _above_spoilt_rows(shape: Shape, top: int) -> int:
+    while top and not shape.grid.is_apart(top):
+        row = shape.row(top - 1)
+        if shape.fits(row) or role_of(shape, row) is not Role.DATA:
+            break
+        top -= 1
+    return top
