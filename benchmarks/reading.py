@@ -123,7 +123,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         results = [run_case(case, Path(folder) / "signal.csv") for case in CASES]
     rows = [row for row, _ in results]
-    print(markdown(list(rows[0]), [list(row.values()) for row in rows]))
+    print(markdown([list(rows[0]), *(list(row.values()) for row in rows)]))
     misses = [miss for _, found in results for miss in found]
     for miss in misses:
         print(miss, file=sys.stderr)

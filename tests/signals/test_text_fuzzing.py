@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from cirq_dct.signals import read_block, read_signal
-from cirq_dct.signals.reading.grid import split
+from cirq_dct.signals.reading.tables.grid import split
 
 FILES = [
     "t,u\n0,1.5V\n1,-2mV\n2,3V\n",

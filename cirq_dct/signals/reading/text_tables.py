@@ -1,13 +1,13 @@
 """Reading the table in CSV, TSV, plain text or a sheet's cells.
 
-The steps, each in a module of its own:
+The steps, each in a module of `tables`:
 
 1. `text_lines` blanks comments, `delimiters` finds the delimiter and `grid` every cell's place.
-2. `table_shape` finds what the table's rows have in common, from a sample.
-3. `table_top` and `table_bottom` judge the rows at its edges against that shape, the former with
-   `row_roles`, `table_notes` and `table_doubts`.
-4. `table_header` names its columns, and `table_columns` says which may be the signal.
-5. `table_series` converts the cells that are asked for, through `cell_values`.
+2. `shape` finds what the table's rows have in common, from a sample.
+3. `top` and `bottom` judge the rows at its edges against that shape, the former with
+   `row_roles`, `notes` and `doubts`.
+4. `header` names its columns, and `columns` says which may be the signal.
+5. `runs` converts the cells that are asked for, through `cell_values`.
 
 Only the first step looks at the whole text, and never with a loop in Python.
 """
@@ -18,21 +18,22 @@ from collections.abc import Callable, Sequence
 import attrs
 import numpy as np
 
-from cirq_dct.signals.reading import cell_kinds, numerals, text_lines
-from cirq_dct.signals.reading.cell_kinds import Kind
-from cirq_dct.signals.reading.cell_values import Notation, number_text
-from cirq_dct.signals.reading.delimiters import split_text
-from cirq_dct.signals.reading.grid import ONE_COLUMN, SPACES, Grid, split
-from cirq_dct.signals.reading.row_roles import is_header_anywhere
+from cirq_dct.signals.reading import numerals
 from cirq_dct.signals.reading.series import Contents
-from cirq_dct.signals.reading.table_bottom import find_bottom
-from cirq_dct.signals.reading.table_columns import Column, find_roles, sample_columns
-from cirq_dct.signals.reading.table_doubts import doubt_of_pandas_header
-from cirq_dct.signals.reading.table_header import find_header
-from cirq_dct.signals.reading.table_series import Table
-from cirq_dct.signals.reading.table_shape import find_shape
-from cirq_dct.signals.reading.table_top import find_top
-from cirq_dct.signals.reading.tagged_rows import are_tags_labels
+from cirq_dct.signals.reading.tables import cell_kinds, text_lines
+from cirq_dct.signals.reading.tables.bottom import find_bottom
+from cirq_dct.signals.reading.tables.cell_kinds import Kind
+from cirq_dct.signals.reading.tables.cell_values import Notation, number_text
+from cirq_dct.signals.reading.tables.columns import Column, find_roles, sample_columns
+from cirq_dct.signals.reading.tables.delimiters import split_text
+from cirq_dct.signals.reading.tables.doubts import doubt_of_pandas_header
+from cirq_dct.signals.reading.tables.grid import ONE_COLUMN, SPACES, Grid, split
+from cirq_dct.signals.reading.tables.header import find_header
+from cirq_dct.signals.reading.tables.row_roles import is_header_anywhere
+from cirq_dct.signals.reading.tables.runs import Table
+from cirq_dct.signals.reading.tables.shape import find_shape
+from cirq_dct.signals.reading.tables.tagged_rows import are_tags_labels
+from cirq_dct.signals.reading.tables.top import find_top
 
 # A mark that cannot group thousands: after a lone 0, or before other than three digits.
 _TELLING_MARK = r"{marks}(?:(?<=\D0.)|(?!\d\d\d(?!\d)))\d"

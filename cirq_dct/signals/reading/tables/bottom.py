@@ -2,9 +2,9 @@
 
 import re
 
-from cirq_dct.signals.reading import cell_kinds
-from cirq_dct.signals.reading.cell_kinds import FAULTS, Kind
-from cirq_dct.signals.reading.table_shape import HEAD, Row, Shape
+from cirq_dct.signals.reading.tables import cell_kinds
+from cirq_dct.signals.reading.tables.cell_kinds import FAULTS, Kind
+from cirq_dct.signals.reading.tables.shape import HEAD, Row, Shape
 
 _LONGEST_FOOTER = 5 * HEAD
 

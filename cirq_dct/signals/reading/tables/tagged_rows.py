@@ -2,10 +2,10 @@
 
 import re
 
-from cirq_dct.signals.reading import cell_kinds, text_lines
-from cirq_dct.signals.reading.cell_kinds import Kind
-from cirq_dct.signals.reading.delimiters import split_text
-from cirq_dct.signals.reading.table_shape import find_shape
+from cirq_dct.signals.reading.tables import cell_kinds, text_lines
+from cirq_dct.signals.reading.tables.cell_kinds import Kind
+from cirq_dct.signals.reading.tables.delimiters import split_text
+from cirq_dct.signals.reading.tables.shape import find_shape
 
 _TRIAL_CHARACTERS = 2**14
 

@@ -1,8 +1,9 @@
 """Telling notes such as "Logger,7" from the rows of a table, which may look just the same."""
 
-from cirq_dct.signals.reading import cell_kinds
-from cirq_dct.signals.reading.cell_kinds import Kind
-from cirq_dct.signals.reading.row_roles import (
+from cirq_dct.signals.reading.tables import cell_kinds
+from cirq_dct.signals.reading.tables.cell_kinds import Kind
+from cirq_dct.signals.reading.tables.doubts import HEADER_OPTION, MAY_BE_A_NOTE, shown
+from cirq_dct.signals.reading.tables.row_roles import (
     Role,
     are_unlike_samples,
     is_numbered_header,
@@ -10,8 +11,7 @@ from cirq_dct.signals.reading.row_roles import (
     is_unusual,
     role_of,
 )
-from cirq_dct.signals.reading.table_doubts import HEADER_OPTION, MAY_BE_A_NOTE, shown
-from cirq_dct.signals.reading.table_shape import Row, Shape
+from cirq_dct.signals.reading.tables.shape import Row, Shape
 
 LONGEST_NOTES = 200
 

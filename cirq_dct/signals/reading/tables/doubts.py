@@ -2,10 +2,11 @@
 
 import itertools
 
-from cirq_dct.signals.reading import cell_kinds, units
-from cirq_dct.signals.reading.cell_kinds import Kind, is_year
-from cirq_dct.signals.reading.row_roles import are_unlike_samples
-from cirq_dct.signals.reading.table_shape import HEAD, Row, Shape
+from cirq_dct.signals.reading import units
+from cirq_dct.signals.reading.tables import cell_kinds
+from cirq_dct.signals.reading.tables.cell_kinds import Kind, is_year
+from cirq_dct.signals.reading.tables.row_roles import are_unlike_samples
+from cirq_dct.signals.reading.tables.shape import HEAD, Row, Shape
 
 HEADER_OPTION = "Say which it is with the header option (--header or --no-header)."
 MAY_BE_A_NOTE = "is read as data, but may be a note. If so, start it with #."

@@ -6,20 +6,20 @@ if it is spoilt, and what could be either gets a warning.
 
 import bisect
 
-from cirq_dct.signals.reading.cell_kinds import Kind
-from cirq_dct.signals.reading.row_roles import (
+from cirq_dct.signals.reading.tables.cell_kinds import Kind
+from cirq_dct.signals.reading.tables.doubts import doubt_of_top
+from cirq_dct.signals.reading.tables.notes import (
+    LONGEST_NOTES,
+    below_labelled_notes,
+    notes_that_are_samples,
+)
+from cirq_dct.signals.reading.tables.row_roles import (
     Role,
     is_sure_header,
     is_unusual,
     role_of,
 )
-from cirq_dct.signals.reading.table_doubts import doubt_of_top
-from cirq_dct.signals.reading.table_notes import (
-    LONGEST_NOTES,
-    below_labelled_notes,
-    notes_that_are_samples,
-)
-from cirq_dct.signals.reading.table_shape import HEAD, Row, Shape
+from cirq_dct.signals.reading.tables.shape import HEAD, Row, Shape
 
 _LONGEST_WALK = 20 * HEAD
 

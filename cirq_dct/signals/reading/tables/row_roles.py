@@ -3,10 +3,11 @@
 import enum
 import re
 
-from cirq_dct.signals.reading import cell_kinds, units
-from cirq_dct.signals.reading.cell_kinds import FAULTS, Kind, is_whole, is_year
-from cirq_dct.signals.reading.grid import SPACES
-from cirq_dct.signals.reading.table_shape import Row, Shape
+from cirq_dct.signals.reading import units
+from cirq_dct.signals.reading.tables import cell_kinds
+from cirq_dct.signals.reading.tables.cell_kinds import FAULTS, Kind, is_whole, is_year
+from cirq_dct.signals.reading.tables.grid import SPACES
+from cirq_dct.signals.reading.tables.shape import Row, Shape
 
 
 class Role(enum.Enum):

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cirq_dct.signals.reading import units
-from cirq_dct.signals.reading.cell_kinds import Kind, kind, names_an_axis, unit_of
-from cirq_dct.signals.reading.grid import ONE_COLUMN, SPACES, Grid, split
 from cirq_dct.signals.reading.numerals import is_number, with_unit
-from cirq_dct.signals.reading.text_lines import Line, sample_lines
+from cirq_dct.signals.reading.tables.cell_kinds import Kind, kind, names_an_axis, unit_of
+from cirq_dct.signals.reading.tables.grid import ONE_COLUMN, SPACES, Grid, split
+from cirq_dct.signals.reading.tables.text_lines import Line, sample_lines
 
 _CELLS_A_LINE = 20
 _CANDIDATES = ("\t", ";", "|", ONE_COLUMN, ",", SPACES)

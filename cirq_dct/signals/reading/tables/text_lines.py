@@ -4,8 +4,8 @@ import itertools
 import re
 from typing import NamedTuple
 
-from cirq_dct.signals.reading.cell_kinds import TAG
 from cirq_dct.signals.reading.numerals import SPREADSHEET_ERROR, is_number
+from cirq_dct.signals.reading.tables.cell_kinds import TAG
 
 # Each pattern runs over the whole text at once, and starts at the line break before its line.
 _COMMENT_MARK = rf'[^\S\n]*+"?+(?=[#%/])(?!{SPREADSHEET_ERROR})(?:#+|%+|//)'

@@ -7,13 +7,14 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from cirq_dct.signals.reading import cell_kinds, units
-from cirq_dct.signals.reading.cell_kinds import Kind, kind
-from cirq_dct.signals.reading.cell_values import Notation, unit_of_cells
-from cirq_dct.signals.reading.grid import Grid
+from cirq_dct.signals.reading import units
 from cirq_dct.signals.reading.series import LazySeries, Series
-from cirq_dct.signals.reading.table_header import Header
-from cirq_dct.signals.reading.table_shape import sample_of
+from cirq_dct.signals.reading.tables import cell_kinds
+from cirq_dct.signals.reading.tables.cell_kinds import Kind, kind
+from cirq_dct.signals.reading.tables.cell_values import Notation, unit_of_cells
+from cirq_dct.signals.reading.tables.grid import Grid
+from cirq_dct.signals.reading.tables.header import Header
+from cirq_dct.signals.reading.tables.shape import sample_of
 
 # So many cells are held as strings at a time.
 _CHUNK = 2**16

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import attrs
 
-from cirq_dct.signals.reading import cell_kinds, units
-from cirq_dct.signals.reading.cell_kinds import Kind
-from cirq_dct.signals.reading.grid import ONE_COLUMN, SPACES, Grid, split, unquoted
-from cirq_dct.signals.reading.table_shape import Row, Shape
+from cirq_dct.signals.reading import units
+from cirq_dct.signals.reading.tables import cell_kinds
+from cirq_dct.signals.reading.tables.cell_kinds import Kind
+from cirq_dct.signals.reading.tables.grid import ONE_COLUMN, SPACES, Grid, split, unquoted
+from cirq_dct.signals.reading.tables.shape import Row, Shape
 
 _NEAREST_ROWS = 50
 _UNIT_SETTING = re.compile(r"(?i)(?:y_|vertical |y ?)?units?(?:_label)?:?")

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from cirq_dct.signals.reading import cell_kinds
-from cirq_dct.signals.reading.cell_kinds import SAMPLES, VALUES, Kind, kind
-from cirq_dct.signals.reading.grid import SPACES, Grid
+from cirq_dct.signals.reading.tables import cell_kinds
+from cirq_dct.signals.reading.tables.cell_kinds import SAMPLES, VALUES, Kind, kind
+from cirq_dct.signals.reading.tables.grid import SPACES, Grid
 
 HEAD = 1000
 _SAMPLED_CELLS = 10_000

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from cirq_dct.signals.reading import cell_kinds, numerals, units
-from cirq_dct.signals.reading.cell_kinds import FAULTS, Kind, kind
-from cirq_dct.signals.reading.grid import Grid
-from cirq_dct.signals.reading.table_header import Header
-from cirq_dct.signals.reading.table_shape import HEAD, sample_of
+from cirq_dct.signals.reading import numerals, units
+from cirq_dct.signals.reading.tables import cell_kinds
+from cirq_dct.signals.reading.tables.cell_kinds import FAULTS, Kind, kind
+from cirq_dct.signals.reading.tables.grid import Grid
+from cirq_dct.signals.reading.tables.header import Header
+from cirq_dct.signals.reading.tables.shape import HEAD, sample_of
 
 _SAMPLED_CELLS = 10_000
 # Columns past these are taken to be numeric, and refused when read if they are not.
