@@ -1,7 +1,9 @@
 """From a run of cells to numbers in one unit."""
 
 import collections
+import functools
 import re
+import warnings
 from collections.abc import Callable, Sequence
 
 import attrs
@@ -10,6 +12,11 @@ import numpy as np
 from cirq_dct.signals.reading import numerals, units
 from cirq_dct.signals.reading.numerals import Numeral
 
+# Most values with a unit, which need not go through the whole grammar.
+_SIMPLE_QUANTITY = re.compile(r"([-+]?[0-9.,]++) ?([A-Za-z]{1,4})")
+_is_unit = functools.lru_cache(maxsize=64)(units.is_unit)
+# Without a mark, (1) is as likely to number a column or a footnote.
+_NEGATIVE_OF_ACCOUNTS = re.compile(r"\(\d+(?:[.,]\d+)+\)|\d+(?:[.,]\d+)*-")
 _IMAGINARY = re.compile(r"\d *[-+].*J|[ij]\)?$")
 
 
@@ -32,12 +39,14 @@ class Notation:
     def values(self, cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
         """Raises ValueError with the place of the first cell that has no value."""
         is_certain = self.decimal or not self.doubt_points or "." not in "".join(cells)
-        if is_certain and not self.unit:
-            plain = numerals.parse_plain(cells, self.decimal or ".")
+        suffix = self.unit or ""
+        if is_certain and (not suffix or all(cell.endswith(suffix) for cell in cells)):
+            bare = [cell.removesuffix(suffix).rstrip() for cell in cells] if suffix else cells
+            plain = numerals.parse_plain(bare, self.decimal or ".")
             if plain is not None:
                 return plain
         split = [self._split(cell) for cell in cells]
-        texts = [text for text, _ in split]
+        texts = _with_leading_signs([text for text, _ in split], place)
         decimal = self.decimal or numerals.decimal_mark(texts)
         values = numerals.parse_plain(texts, decimal) if decimal else None
         if values is None:
@@ -58,8 +67,31 @@ class Notation:
             return values * 10.0 ** exponents.clip(0) / 10.0 ** (-exponents).clip(0)
 
     def _split(self, cell: str) -> tuple[str, str]:
-        found = None if self.unit is None else numerals.with_unit(cell)
-        return found or (cell, self.bare_unit)
+        if self.unit is None:
+            return cell, self.bare_unit
+        if (simple := _SIMPLE_QUANTITY.fullmatch(cell)) and _is_unit(simple[2]):
+            return simple[1], simple[2]
+        return numerals.with_unit(cell) or (cell, self.bare_unit)
+
+
+def is_negative_of_accounts(cell: str) -> bool:
+    return bool(_NEGATIVE_OF_ACCOUNTS.fullmatch(cell[:100]))
+
+
+def _with_leading_signs(texts: list[str], place: Callable[[int], str]) -> list[str]:
+    """With -2.25 for the (2.25) or 2.25- of accounts, unless other numbers start with a minus."""
+    found = [
+        n for n, text in enumerate(texts) if text[-1:] in ")-" and is_negative_of_accounts(text)
+    ]
+    if not found or any(text.startswith("-") for text in texts):
+        return texts
+    warnings.warn(
+        f"{place(found[0])}: {texts[found[0]]!r} and its like are read as negative, as in accounts.",
+        stacklevel=1,
+    )
+    for index in found:
+        texts[index] = "-" + texts[index].strip("()-")
+    return texts
 
 
 def unit_of_cells(cells: Sequence[str], stated: str) -> str | None:
@@ -86,6 +118,7 @@ def unit_of_cells(cells: Sequence[str], stated: str) -> str | None:
 def number_text(cell: str) -> str:
     """The cell less its unit, as evidence of the decimal mark."""
     number, unit = numerals.with_unit(cell) or (cell, "")
+    number = number.strip("()-") if is_negative_of_accounts(number) else number
     # Where these signs lead, a comma groups thousands.
     is_english = unit in ("$", "£") and cell.lstrip("-+(").startswith(unit)
     return f"{number}.0" if is_english and re.fullmatch(r"-?\d+(,\d{3})+", number) else number

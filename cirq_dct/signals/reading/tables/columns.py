@@ -10,6 +10,7 @@ import numpy as np
 from cirq_dct.signals.reading import numerals, units
 from cirq_dct.signals.reading.tables import cell_kinds
 from cirq_dct.signals.reading.tables.cell_kinds import FAULTS, Kind, kind
+from cirq_dct.signals.reading.tables.cell_values import is_negative_of_accounts
 from cirq_dct.signals.reading.tables.grid import Grid
 from cirq_dct.signals.reading.tables.header import Header
 from cirq_dct.signals.reading.tables.shape import HEAD, sample_of
@@ -96,6 +97,8 @@ def find_roles(columns: list[Column], width: int, header: Header, is_doubtful: b
 
 def _is_numeric(column: Column, width: int) -> bool:
     values = column.kinds[Kind.NUMBER]
+    if values and column.kinds[Kind.SPOILT]:
+        values += sum(map(is_negative_of_accounts, column.cells))
     written = column.written_units
     # 1a, 2b and 3c are labels.
     if written and (units.common(written) is not None or all(map(units.is_unit, written))):

@@ -10,6 +10,7 @@ SPACES = " "
 # No text holds the unit separator, so splitting at it leaves one cell a line.
 ONE_COLUMN = "\x1f"
 
+_BLOCK = 2**16
 _MOST_FOUND = 20_000
 _NEWLINE, _SPACE, _TAB, _QUOTE = b'\n \t"'
 
@@ -177,7 +178,13 @@ def _codes(text: str) -> np.ndarray:
 
 
 def _where(mask: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(mask).astype(np.int32)
+    """np.flatnonzero in half the memory."""
+    found, count = np.empty(np.count_nonzero(mask), np.int32), 0
+    for start in range(0, len(mask), _BLOCK):
+        block = np.flatnonzero(mask[start : start + _BLOCK])
+        found[count : count + len(block)] = block + start
+        count += len(block)
+    return found
 
 
 def _any_between(is_ink: np.ndarray, is_break: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from cirq_dct.signals.reading.tables.cell_kinds import TAG
 # Each pattern runs over the whole text at once, and starts at the line break before its line.
 _COMMENT_MARK = rf'[^\S\n]*+"?+(?=[#%/])(?!{SPREADSHEET_ERROR})(?:#+|%+|//)'
 _TAGGED = rf'[^\S\n]*+"?{TAG}"?[,;\t| ]'
-_COMMENT = re.compile(rf"\n{_COMMENT_MARK}.*")
+_COMMENT = re.compile(rf"\n(?=[^0-9])(?:#(?=\s)|{_COMMENT_MARK}).*")
 _UNTAGGED_COMMENT = re.compile(rf"\n(?!{_TAGGED}){_COMMENT_MARK}.*")
 _TRAILING_COMMENT = re.compile(
     rf"(\n[-+\d \t.,;:|()eEij]*+)(?:(?<=[\dij)])|(?<=[\dij) ] ))(?!{SPREADSHEET_ERROR})(?:#|//).*"
@@ -47,7 +47,7 @@ def without_declaration(text: str) -> tuple[str, str | None]:
 
 def first_tagged_line(text: str) -> Line | None:
     """The first line that starts like "#1,", and may be a row and not a comment."""
-    found = re.search(rf"\n({_TAGGED}.*)", f"\n{text}") if "#" in text else None
+    found = re.search(rf"\n({_TAGGED}.*)", f"\n{text}") if re.search(r"#[\w-]", text) else None
     return Line(found.start(), found[1]) if found else None
 
 
