@@ -181,6 +181,7 @@ def test_notations_of_programs(first, value):
         "Land;2031\nChile;0,5\nPeru;-1,25\nMali;4\nLaos;2,5",
         "date,101\n" + rows("2025-03-0{n},{v}"),
         ",2031\n" + rows("{n},{v}"),
+        "min,0.5\nmax,-1.25\nmean,4\nstd,2.5",
         "count,0.5\nmean,-1.25\n25%,4\nmax,2.5",
         "Model A,0.5\nModel B,-1.25\nother,4\nmore,2.5",
         "Station 1,0.5\nStation 2,-1.25\nmine,4\nyours,2.5",

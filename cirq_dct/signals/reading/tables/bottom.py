@@ -60,6 +60,8 @@ def _holds_a_table(shape: Shape, start: int) -> bool:
 
 
 def _is_summary(shape: Shape, row: Row) -> bool:
+    if cell_kinds.names_a_summary(shape.model[0].opening):
+        return False  # The whole table is one of statistics.
     label = re.split(r"[,;\t]", row.opening[:100])[0]
     if shape.lead_kind is Kind.TEXT and not shape.grid.is_apart(row.number):
         return cell_kinds.names_a_total(label)

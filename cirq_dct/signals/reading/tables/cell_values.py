@@ -75,18 +75,16 @@ class Notation:
 
 
 def is_negative_of_accounts(cell: str) -> bool:
-    return bool(_NEGATIVE_OF_ACCOUNTS.fullmatch(cell[:100]))
+    return cell.endswith((")", "-")) and bool(_NEGATIVE_OF_ACCOUNTS.fullmatch(cell[:100]))
 
 
 def _with_leading_signs(texts: list[str], place: Callable[[int], str]) -> list[str]:
     """With -2.25 for the (2.25) or 2.25- of accounts, unless other numbers start with a minus."""
-    found = [
-        n for n, text in enumerate(texts) if text[-1:] in ")-" and is_negative_of_accounts(text)
-    ]
+    found = [index for index, text in enumerate(texts) if is_negative_of_accounts(text)]
     if not found or any(text.startswith("-") for text in texts):
         return texts
     warnings.warn(
-        f"{place(found[0])}: {texts[found[0]]!r} and its like are read as negative, as in accounts.",
+        f"{place(found[0])}: {texts[found[0]]!r} and its like are read as negative amounts.",
         stacklevel=1,
     )
     for index in found:

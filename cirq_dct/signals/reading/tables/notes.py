@@ -23,7 +23,9 @@ def notes_that_are_samples(
     nearest = notes[0]
     is_sure = names is not None and is_sure_header(shape, names)
     is_headed = names is not None and not cell_kinds.names_a_setting(names.opening)
-    if shape.lead_kind is Kind.TEXT and is_headed and (is_sure or len(notes) == 1):
+    # A note has one value, so names over several cannot be one.
+    is_wide = names is not None and names.width >= shape.width > 2 and nearest.width == shape.width
+    if shape.lead_kind is Kind.TEXT and is_headed and (is_sure or is_wide):
         return len(notes), ""
     if header is not False and not is_sure and is_numbered_header(shape, nearest):
         return 0, ""
@@ -33,7 +35,7 @@ def notes_that_are_samples(
     if is_setting and shape.lead_kind is Kind.TEXT:
         # Among labels of any kind, "gain" may be just another.
         is_in_series = shape.has_label_in_series(shape.row(nearest.number + 1))
-        if not (is_aside or is_unlike or is_in_series or names or header):
+        if not (is_aside or is_unlike or is_in_series or (names and not is_headed) or header):
             return len(notes), f"{shown(shape, notes[-1])} {MAY_BE_A_NOTE}"
     if header is False and not is_setting:
         is_labelled = shape.lead_kind is not Kind.NUMBER

@@ -158,8 +158,9 @@ def _model(grid: Grid, rows: Sequence[Row]) -> list[Row]:
     those are the table, however long the preamble.
     """
     plain = [row for row in rows if not row.is_setting]
-    while len(plain) > 1 and cell_kinds.names_a_summary(plain[-1].opening):
-        plain.pop()
+    if plain and not cell_kinds.names_a_summary(plain[0].opening):
+        while cell_kinds.names_a_summary(plain[-1].opening):
+            plain.pop()
     is_counted = [kind(row.opening) in (*SAMPLES, Kind.STAMP) for row in plain]
     remaining = sum(is_counted)
     for index, row in enumerate(plain):
