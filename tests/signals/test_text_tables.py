@@ -271,6 +271,7 @@ def test_files_of_instruments_and_programs(text, column):
         (rows("{v}") + "the sensor fell off", "line 5: 'the sensor fell off' looks like a footer"),
         ("u\n0.50\n(1.25)\n4.00\n2.50", "line 3: '(1.25)' and its like are read as negative"),
         ("k;u\na;0,5\nb;1,25-\nc;4\nd;2,5", "line 3: '1,25-' and its like"),
+        ("10V,0.5\n20V,-1.25\n30V,4\n40V,2.5", "with column 1 taken for labels"),
         ("ratio\n-\n" + rows("{v}"), "line 2 (-) is read as part of the header"),
         ("volts\noops\n" + rows("{v}"), "line 2 (oops) is read as part of the header"),
         ("name,u\na,0.5\n#2,-1.25\nc,4\nd,2.5", "line 3 (#2,-1.25) is taken for a row"),

@@ -55,8 +55,10 @@ def _is_closing(shape: Shape, row: Row) -> bool:
 
 
 def _holds_a_table(shape: Shape, start: int) -> bool:
+    """Whether a footer has so many numbers that it could be what the user is after."""
     rows = map(shape.row, range(start + 1, min(start + 100, len(shape.grid))))
-    return sum(row.kinds[-1] in cell_kinds.VALUES and not row.is_setting for row in rows) > 1
+    count = sum(bool(re.search(r"\d", "".join(row.cells))) and not row.is_setting for row in rows)
+    return count > 1 or count >= len(shape.model)
 
 
 def _is_summary(shape: Shape, row: Row) -> bool:

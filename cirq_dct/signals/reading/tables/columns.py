@@ -187,16 +187,22 @@ def _without_axes(numeric: list[Column], first: Column | None) -> tuple[list[Col
         return signals, ""
     plain = [column for column in numeric if not column.has_units]
     rivals = [c for c in signals if c.has_units and any(map(units.is_unit, c.written_units))]
-    is_first_rival = rivals == [first] and all(
-        re.match(r"\d+ ?[^\d.,]", c) for c in rivals[0].cells
-    )
-    if len(plain) == 1 and is_first_rival and not cell_kinds.names_values(rivals[0].name):
-        # It stands where labels do: a dose, a frequency.
+    if len(plain) == 1 and first and rivals in ([], [first]) and _may_label(first, ranks):
         return plain, (
-            f"The signal is {plain[0]}, with {rivals[0]} taken for labels. Choose one with the "
+            f"The signal is {plain[0]}, with {first} taken for labels. Choose one with the "
             "column option (--column)."
         )
     return sorted(plain + rivals, key=lambda column: column.index), ""
+
+
+def _may_label(first: Column, ranks: dict[int, int]) -> bool:
+    """Whether a first column with units may be labels, such as doses, or the steps of a sweep."""
+    if not first.has_units or not any(map(units.is_unit, first.written_units)):
+        return False
+    if ranks.get(first.index):
+        return ranks[first.index] == 1 and not _Course.of(first).is_constant
+    is_round = all(re.match(r"\d+ ?[^\d.,]", cell) for cell in first.cells)
+    return is_round and not cell_kinds.names_values(first.name)
 
 
 def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple[str, str]:
