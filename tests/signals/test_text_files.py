@@ -281,7 +281,7 @@ def test_what_pandas_writes_comes_back_exactly(tmp_path_factory, values, marks, 
     assert read_signal(path, column="v").tolist() == values
 
 
-@pytest.mark.filterwarnings("ignore:.*header that pandas")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(derandomize=True, deadline=None, max_examples=400)
 @given(st.text('0123456789.,;-e \t\n\n"#aj[]', max_size=24))
 def test_any_text_gives_a_signal_or_a_message(tmp_path_factory, text):
