@@ -5,24 +5,61 @@ import re
 import attrs
 import numpy as np
 
-from cirq_dct.signals.arrays import as_numbers
-from cirq_dct.signals.reading.binary_formats import npy_array, read_npy, read_pixels, read_wav
-from cirq_dct.signals.reading.series import Contents
-from cirq_dct.signals.reading.text_formats import text_contents
-
-_NPY = re.compile(rb"\x93NUMPY")
-_WAV = re.compile(rb"(?s)(RIFF|RIFX|RF64)....WAVE")
-_IMAGE = re.compile(
-    rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|II\*\0|MM\0\*|RIFF....WEBP"
-    rb"|P[1-6]\s+(#[^\n]*\n\s*)*\d+ \d+\s"
+from cirq_dct.signals.reading.images.levels import CHANNELS
+from cirq_dct.signals.reading.images.netpbm import GREY_OR_COLOUR, is_netpbm, netpbm_picture
+from cirq_dct.signals.reading.images.pillow_images import pillow_picture
+from cirq_dct.signals.reading.images.tiff import TIFF, tiff_picture
+from cirq_dct.signals.reading.packing import (
+    MAX_UNPACKED_BYTES,
+    Archive,
+    check_unpacked_size,
+    is_zip,
+    unpacked_start,
 )
+from cirq_dct.signals.reading.series import Contents
+from cirq_dct.signals.reading.stored_arrays.matlab_files import is_mat, mat_variables
+from cirq_dct.signals.reading.stored_arrays.numpy_files import (
+    NPY,
+    is_npz,
+    npy_variable,
+    npz_variables,
+)
+from cirq_dct.signals.reading.stored_arrays.variables import (
+    Variable,
+    chosen_array,
+    variables_contents,
+)
+from cirq_dct.signals.reading.text_formats import MAX_TEXT_BYTES, text_contents
+from cirq_dct.signals.reading.wav import WAV, read_wav
+from cirq_dct.signals.reading.workbooks.excel import XLS, is_xlsx, xls_sheets, xlsx_sheets
+from cirq_dct.signals.reading.workbooks.opendocument import (
+    FLAT_ODS,
+    flat_ods_sheets,
+    is_ods,
+    ods_sheets,
+)
+from cirq_dct.signals.reading.workbooks.sheets import Sheet, workbook_contents
+
+_IMAGE = re.compile(
+    rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|RIFF....WEBP|" + TIFF.pattern
+)
+_PERHAPS_NETPBM = re.compile(rb"P[1-6][\s#]")
 _UNREAD_FORMATS = {
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or an archive. Save the samples as CSV or .npy",
-    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ": "compressed. Unpack it first",
+    rb"PK\x03\x04|PK\x05\x06|(?s:.{257})ustar(\x0000|  \0)": (
+        "an archive, but no workbook, .npz or single zipped file. Unpack it first"
+    ),
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": (
+        "compressed twice, or not by gzip, bzip2, xz or ZIP. Unpack it first"
+    ),
     rb"\x80[\x02-\x05]": "a pickle, which could run code and is never loaded. Use np.save",
     rb"fLaC|OggS|ID3[\x02-\x04]": "compressed audio. Convert it to WAV",
-    rb"MATLAB \d\.\d MAT|\x89HDF": "a MATLAB or HDF5 file. Save the samples as CSV or .npy",
+    rb"MATLAB 7\.[03] MAT.{1,100}HDF5|MATLAB 7\.3 MAT": (
+        "a MATLAB file of version 7.3, which is HDF5. Save it with save(file, name, '-v7')"
+    ),
+    rb"MATLAB \d\.\d MAT": "a MATLAB file that is damaged or cut short. Save it again",
+    rb"\x89HDF": "an HDF5 file. Save the samples as CSV or .npy",
 }
+_SIGNATURE_BYTES = 512
 
 
 @attrs.frozen(kw_only=True)
@@ -40,34 +77,88 @@ class Hints:
 
 
 def is_image(content: bytes) -> bool:
-    return bool(_IMAGE.match(content))
+    start = _start(content)
+    if _PERHAPS_NETPBM.match(start):
+        return is_netpbm(_unpacked(content))
+    return bool(_IMAGE.match(start))
 
 
 def pixels_of(content: bytes, channel: str | None) -> np.ndarray:
-    """An image's grey levels on the file's own scale."""
-    return read_pixels(content, channel)
+    """An image's grey levels on the file's own scale, upright, transparent parts over white."""
+    if (channel or "luma") not in CHANNELS:
+        raise ValueError(f"The channel must be one of {', '.join(CHANNELS)}, not {channel!r}.")
+    content = _unpacked(content)
+    if TIFF.match(content):
+        picture = tiff_picture(content)
+    elif GREY_OR_COLOUR.match(content):
+        picture = netpbm_picture(content)
+    else:
+        picture = pillow_picture(content)
+    return picture.grey(channel or "luma")
 
 
 def array_of(content: bytes, hints: Hints) -> np.ndarray | None:
     """The numbers of a .npy, .npz or .mat file with all their axes; None if it is no such array."""
-    if hints.sheet is None and _NPY.match(content):
-        array = npy_array(content)
-        return None if array.dtype.names else as_numbers(array)
-    return None
+    if _is_text(_start(content)):
+        return None
+    variables = _variables(_unpacked(content), hints)
+    return None if variables is None else chosen_array(variables, hints.sheet)
 
 
 def contents_of(content: bytes, name: str, hints: Hints) -> Contents:
     if hints.decimal not in (None, ".", ","):
         raise ValueError(f"The decimal mark must be '.' or ',', not {hints.decimal!r}.")
+    content = _unpacked(content)
+    if (variables := _variables(content, hints)) is not None:
+        return variables_contents(variables, hints.sheet)
+    if (sheets := _sheets(content)) is not None:
+        return workbook_contents(sheets, hints.sheet, hints.header)
+    for signature, advice in _UNREAD_FORMATS.items():
+        if re.match(signature, content) and not WAV.match(content):
+            raise ValueError(f"This is {advice}.")
     if hints.sheet is not None:
         raise ValueError(
             "This is no workbook, .npz or .mat file, so the sheet option (--sheet) does not apply."
         )
-    if _NPY.match(content):
-        return read_npy(content)
-    if _WAV.match(content):
+    if WAV.match(content):
         return read_wav(content)
-    for signature, advice in _UNREAD_FORMATS.items():
-        if re.match(signature, content):
-            raise ValueError(f"This is {advice}.")
+    name = re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", name)
     return text_contents(content, name, hints.header, hints.decimal, hints.encoding)
+
+
+def _start(content: bytes) -> bytes:
+    return unpacked_start(content, _SIGNATURE_BYTES) or content[:_SIGNATURE_BYTES]
+
+
+def _is_text(start: bytes) -> bool:
+    signatures = (_IMAGE, _PERHAPS_NETPBM, NPY, WAV, XLS, FLAT_ODS)
+    return not (is_zip(start) or is_mat(start) or any(each.match(start) for each in signatures))
+
+
+def _unpacked(content: bytes) -> bytes:
+    """The file inside a compressed one, held to its own format's limit, or else the file."""
+    limit = MAX_TEXT_BYTES if _is_text(_start(content)) else MAX_UNPACKED_BYTES
+    inner = unpacked_start(content, limit + 1)
+    if inner is None:
+        return content
+    check_unpacked_size(len(inner), limit)
+    return inner
+
+
+def _variables(content: bytes, hints: Hints) -> list[Variable] | None:
+    if NPY.match(content):
+        return [npy_variable(content)] if hints.sheet is None else None
+    if is_zip(content):
+        return npz_variables(archive) if is_npz(archive := Archive(content)) else None
+    return mat_variables(content) if is_mat(content) and not WAV.match(content) else None
+
+
+def _sheets(content: bytes) -> list[Sheet] | None:
+    if is_zip(content):
+        archive = Archive(content)
+        if is_xlsx(archive):
+            return xlsx_sheets(archive)
+        return ods_sheets(archive) if is_ods(archive) else None
+    if XLS.match(content):
+        return xls_sheets(content)
+    return flat_ods_sheets(content) if FLAT_ODS.match(content) else None

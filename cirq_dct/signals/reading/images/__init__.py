@@ -1,0 +1,1 @@
+"""Images, as grey levels on the scale that the file has."""

@@ -1,0 +1,1 @@
+"""The arrays of NumPy and MATLAB."""

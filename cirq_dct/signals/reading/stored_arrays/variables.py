@@ -1,0 +1,159 @@
+"""Choosing among a file's named arrays, and taking an array's columns and rows."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+
+from cirq_dct.signals.arrays import as_numbers, check_size
+from cirq_dct.signals.axes import join_axes
+from cirq_dct.signals.reading.series import Contents, Series
+from cirq_dct.signals.reading.sheet_choice import find_sheet, listed
+
+_MAX_COLUMNS = 2**16
+
+
+@attrs.frozen
+class Variable:
+    """An array that is known by its header, and loaded only if it is chosen.
+
+    Attributes:
+        label: How to speak of it, such as "variable 'x'". Empty if a file can hold no other.
+        fields: The numbers and names of a structured array's numeric fields.
+        fault: Why it cannot be read, if so.
+        is_text: Whether it is known to hold no samples, but labels or dates.
+    """
+
+    name: str
+    label: str
+    shape: tuple[int, ...]
+    load: Callable[[], np.ndarray] = lambda: np.empty(0)
+    fields: tuple[tuple[int, str], ...] | None = None
+    fault: str = ""
+    is_text: bool = False
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def sides(self) -> tuple[int, ...]:
+        return tuple(side for side in self.shape if side != 1)
+
+    def check(self) -> None:
+        if self.fault:
+            raise ValueError(f"The {self.label or 'file'} {self.fault}")
+        check_size(self.size)
+
+
+@attrs.frozen
+class _SeveralArrays(Contents):
+    """Arrays that stand for columns, but are no block just because they share a file."""
+
+    def matrix(self) -> np.ndarray:
+        choices = ", ".join(map(str, self.columns[:8])) + ", ..." * (len(self.columns) > 8)
+        raise ValueError(
+            f"There are {len(self.columns)} arrays: {choices}. Choose one by name or number with "
+            "the sheet option (--sheet)."
+        )
+
+
+def variables_contents(variables: Sequence[Variable], sheet: int | str | None) -> Contents:
+    indices = _candidates(variables, sheet)
+    if len(indices) == 1:
+        return _table(variables[indices[0]])
+    if not indices:
+        names = listed([variable.name for variable in variables], range(len(variables)))
+        raise ValueError(f"The signal is empty: no numbers were found in {names or 'the file'}.")
+    return _SeveralArrays(
+        [_whole(index + 1, variables[index]) for index in indices],
+        noun="arrays",
+        hint=" The sheet option (--sheet) does the same, and also takes a table.",
+    )
+
+
+def chosen_array(variables: Sequence[Variable], sheet: int | str | None) -> np.ndarray | None:
+    """The one array that is meant, with all its axes; None if it has fields or rivals."""
+    indices = _candidates(variables, sheet)
+    if len(indices) != 1 or (variable := variables[indices[0]]).fields is not None:
+        return None
+    variable.check()
+    return as_numbers(variable.load())
+
+
+def _candidates(variables: Sequence[Variable], sheet: int | str | None) -> list[int]:
+    """Those that could be the signal. An unreadable one counts, or its clock would be taken."""
+    if sheet is not None:
+        return [find_sheet([variable.name for variable in variables], sheet, "array")]
+    if len(variables) == 1:
+        return [0]
+    filled = [n for n, variable in enumerate(variables) if variable.size and not variable.is_text]
+    # A single number beside an array is a setting, such as the sample rate.
+    return [n for n in filled if variables[n].size > 1 or variables[n].fault] or filled
+
+
+def _whole(number: int, variable: Variable) -> Series:
+    def load() -> np.ndarray:
+        variable.check()
+        if len(variable.sides) > 1 or variable.fields is not None:
+            raise ValueError(
+                f"The {variable.label} has several columns. Choose it with the sheet option "
+                f"(--sheet {number}), and one of them with the column option (--column)."
+            )
+        return variable.load().ravel()
+
+    # A struct's field also answers to its own name.
+    names = tuple(dict.fromkeys([variable.name, variable.name.rpartition(".")[2]]))
+    is_vector = len(variable.sides) <= 1
+    length = variable.size if is_vector else variable.sides[0]
+    return _series(number, names if variable.name else (), variable, length, load)
+
+
+def _table(variable: Variable) -> Contents:
+    variable.check()
+    if variable.size == 0:
+        return Contents([])
+    if variable.fields is not None:
+        return Contents([_field(number, name, variable) for number, name in variable.fields])
+    if len(variable.sides) > 2:
+        raise ValueError(
+            f"The array's shape is {variable.shape}, which needs a transform on as many axes: give "
+            f"all its sizes (--points {join_axes(variable.sides)}), or use read_block."
+        )
+    height, width = (*variable.sides, 1, 1)[:2]
+    if width > _MAX_COLUMNS:
+        raise ValueError(
+            f"The array's shape is {variable.shape}. Save a vector, or a table of at most "
+            f"{_MAX_COLUMNS:,} columns."
+        )
+
+    def line(index: int, length: int, axis: int) -> Series:
+        def load() -> np.ndarray:
+            return np.moveaxis(variable.load().reshape(height, width), axis, 0)[index]
+
+        return _series(index + 1, (), variable, length, load)
+
+    return Contents(
+        [_whole(1, variable)] if width == 1 else [line(n, height, 1) for n in range(width)],
+        lambda: [line(n, width, 0) for n in range(min(height, _MAX_COLUMNS))],
+    )
+
+
+def _field(number: int, name: str, variable: Variable) -> Series:
+    values = variable.load()[name].ravel()
+    return _series(number, (name,), variable, len(values), lambda: values)
+
+
+def _series(
+    number: int,
+    names: tuple[str, ...],
+    variable: Variable,
+    length: int,
+    load: Callable[[], np.ndarray],
+) -> Series:
+    def place(part: slice) -> str:
+        start, stop, _ = part.indices(length)
+        return ", ".join(filter(None, [variable.label, f"elements {start + 1} to {stop}"]))
+
+    return Series(number, names, length, lambda part: as_numbers(load()[part]), place=place)

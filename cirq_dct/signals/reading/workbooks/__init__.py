@@ -1,0 +1,1 @@
+"""Excel and OpenDocument workbooks. No formula or macro is ever run."""

@@ -1,0 +1,127 @@
+"""Excel's .xlsx through openpyxl, and its older .xls through xlrd."""
+
+import functools
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from cirq_dct.signals.reading.libraries import Refusal, failing_as
+from cirq_dct.signals.reading.packing import Archive, check_unpacked_size
+from cirq_dct.signals.reading.workbooks.sheets import (
+    DAMAGED,
+    MAX_WORKBOOK_BYTES,
+    UNSAVED_FORMULA,
+    Sheet,
+    check_cells,
+    check_xml,
+    error_cell,
+)
+
+XLS = re.compile(rb"\xd0\xcf\x11\xe0")
+
+
+def is_xlsx(archive: Archive) -> bool:
+    return "[Content_Types].xml" in archive.sizes and any(
+        name.startswith("xl/") for name in archive.sizes
+    )
+
+
+def xlsx_sheets(archive: Archive) -> list[Sheet]:
+    import openpyxl
+
+    if "xl/workbook.bin" in archive.sizes:
+        raise ValueError("This is a binary workbook (.xlsb). Save it as .xlsx.")
+    names = [name for name in archive.sizes if name.endswith((".xml", ".rels"))]
+    check_unpacked_size(sum(archive.sizes[name] for name in names), MAX_WORKBOOK_BYTES)
+    # openpyxl gets only what has been unpacked within the limit: no pictures and no macros.
+    copy = io.BytesIO()
+    has_formulas = awaits_calculation = False
+    with zipfile.ZipFile(copy, "w") as parts:
+        for name in names:
+            check_xml(part := archive.read(name))
+            parts.writestr(name, part)
+            has_formulas |= bool(re.search(rb"[<:]f[\s>/]", part))
+            awaits_calculation |= bool(re.search(rb"fullCalcOnLoad=.(1|true)", part))
+
+    @functools.cache
+    def workbook(data_only: bool) -> Any:
+        file = io.BytesIO(copy.getvalue())
+        return openpyxl.load_workbook(file, read_only=True, data_only=data_only, keep_links=False)
+
+    def cells(name: str, data_only: bool) -> Iterator[Sequence[Any]]:
+        sheet = workbook(data_only)[name]
+        if sheet in workbook(data_only).chartsheets:
+            return
+        sheet.reset_dimensions()  # The stated extent is often wrong, and would cut the table.
+        count = 0
+        for row in sheet.iter_rows():
+            check_cells(count := count + (len(row) or 1))
+            yield row
+
+    def rows(name: str) -> list[list[object]]:
+        # openpyxl shows either a formula or its value, so formulas take a second pass.
+        values = [[_xlsx_value(cell) for cell in row] for row in cells(name, True)]
+        formulas = [
+            (down, across)
+            for down, row in enumerate(cells(name, False) if has_formulas else ())
+            for across, cell in enumerate(row)
+            if cell.data_type == "f"
+        ]
+        # A library that cannot calculate stores nothing, or zeros and a request to recalculate.
+        has_stand_ins = awaits_calculation and not any(values[i][j] for i, j in formulas)
+        for down, across in formulas:
+            if has_stand_ins or values[down][across] is None:
+                values[down][across] = UNSAVED_FORMULA
+        return values
+
+    with failing_as(DAMAGED):
+        book = workbook(True)
+        # openpyxl leaves out a sheet whose part is missing, so another would be taken for it.
+        stated = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""
+        if len(re.findall(rb"[<:]sheet\s", stated)) > len(book.sheetnames):
+            raise Refusal(DAMAGED)
+        return [
+            Sheet(name, book[name].sheet_state != "visible", functools.partial(rows, name))
+            for name in book.sheetnames
+        ]
+
+
+def _xlsx_value(cell: Any) -> object:
+    if cell.data_type == "e":
+        return error_cell(cell.value)
+    # A formula's empty text is a stored value.
+    return "" if cell.data_type == "str" and cell.value is None else cell.value
+
+
+def xls_sheets(content: bytes) -> list[Sheet]:
+    import xlrd
+
+    if len(content) > MAX_WORKBOOK_BYTES:
+        raise ValueError("The workbook is past the limit of 32 MiB. Save the part that you need.")
+
+    def value(cell: Any) -> object:
+        match cell.ctype:
+            case xlrd.XL_CELL_ERROR:
+                return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+            case xlrd.XL_CELL_DATE:
+                return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            case xlrd.XL_CELL_BOOLEAN:
+                return bool(cell.value)
+        return cell.value
+
+    def rows(index: int) -> Iterator[list[object]]:
+        for row in book.sheet_by_index(index).get_rows():
+            yield [value(cell) for cell in row]
+
+    with failing_as(DAMAGED):
+        book = xlrd.open_workbook(
+            file_contents=content, logfile=io.StringIO(), on_demand=True, ragged_rows=True
+        )
+        # Only this list tells whether a sheet is hidden without loading it.
+        hidden = book._sheet_visibility
+        return [
+            Sheet(name, bool(hidden[index]), functools.partial(rows, index))
+            for index, name in enumerate(book.sheet_names())
+        ]
