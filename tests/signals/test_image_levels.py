@@ -162,6 +162,11 @@ def test_a_column_named_like_netpbm_is_still_a_column(name):
     assert read_signal(io.BytesIO(f"{name}\n2\n1\n9\n4\n".encode())).tolist() == [2, 1, 9, 4]
 
 
+def test_floats_with_white_at_zero_are_read_as_stored_with_a_warning():
+    with pytest.warns(UserWarning, match="zero for white"):
+        assert_levels(tiff_file(GREY / 2, photometric="miniswhite"), GREY / 2)
+
+
 def test_more_pixels_than_the_header_states_give_a_warning():
     with pytest.warns(UserWarning, match="More follows the 1×2 pixels"):
         assert levels(b"P2\n2 1\n9\n1 2 3\n").tolist() == [[1, 2]]
@@ -177,7 +182,6 @@ def test_more_pixels_than_the_header_states_give_a_warning():
         (tiff_file(RGB, photometric="minisblack"), "several frames"),
         (tiff_file(RGB, photometric="minisblack", planarconfig="contig"), "3 bands"),
         (tiff_file(GREY * 1j), "complex"),
-        (tiff_file(GREY / 2, photometric="miniswhite"), "zero for white"),
         (tiff_file(RGBA, photometric="separated"), "only at 8 bits"),
         (tiff_file(GREY, compression="lzw", rowsperstrip=4)[:-9], "cut short"),
     ],

@@ -1,5 +1,6 @@
 import datetime
 import io
+import struct
 
 import pandas as pd
 import pytest
@@ -137,6 +138,15 @@ def test_a_small_file_that_spans_a_vast_sheet_is_refused():
     for content in (wide, ods_file({"Run": [repeated(1, 10**9, 1)]})):
         with pytest.raises(ValueError, match="limit of 2,097,152 cells"):
             read(content)
+
+
+def test_an_old_workbook_whose_sectors_form_a_ring_is_refused():
+    content = bytearray(xls_file({"Run": COLUMN}))
+    # Call the workbook a short stream, and take its padding of zeros for their chain: 0, 0, ...
+    struct.pack_into("<3i", content, 56, 2**20, 7, 1)
+    struct.pack_into("<2i", content, content.index("Root Entry".encode("utf-16-le")) + 116, 0, 4096)
+    with pytest.raises(ValueError, match="damaged"):
+        read(bytes(content))
 
 
 def test_entities_are_not_expanded():

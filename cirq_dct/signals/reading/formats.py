@@ -1,6 +1,7 @@
 """Telling a file's format by its content, and handing it to that format's reader."""
 
 import re
+import warnings
 
 import attrs
 import numpy as np
@@ -94,6 +95,8 @@ def pixels_of(content: bytes, channel: str | None) -> np.ndarray:
         picture = netpbm_picture(content)
     else:
         picture = pillow_picture(content)
+    if picture.doubt:
+        warnings.warn(picture.doubt, stacklevel=3)
     return picture.grey(channel or "luma")
 
 

@@ -32,6 +32,7 @@ class Picture:
         alpha: Each pixel's opacity, if any can be transparent.
         is_premultiplied: Whether the colours are already scaled by their opacity.
         orientation: The EXIF code for how it must be turned.
+        doubt: A warning, if the file could also be read in another way.
     """
 
     colours: np.ndarray
@@ -39,6 +40,7 @@ class Picture:
     alpha: np.ndarray | None = None
     is_premultiplied: bool = False
     orientation: object = 1
+    doubt: str = ""
 
     def grey(self, channel: str) -> np.ndarray:
         """Upright, with transparent parts over white."""
@@ -52,10 +54,11 @@ class Picture:
                 for index, weight in enumerate(CHANNELS[channel]):
                     levels += weight * self._over_white(index)
                 levels /= 1000
-        if self.orientation in (5, 6, 7, 8):
+        code = self.orientation if isinstance(self.orientation, int) else 1
+        if code in (5, 6, 7, 8):
             levels = levels.T
-        down = -1 if self.orientation in (3, 4, 7, 8) else 1
-        across = -1 if self.orientation in (2, 3, 6, 7) else 1
+        down = -1 if code in (3, 4, 7, 8) else 1
+        across = -1 if code in (2, 3, 6, 7) else 1
         return np.ascontiguousarray(levels[::down, ::across])
 
     def _over_white(self, index: int) -> np.ndarray:

@@ -1,7 +1,6 @@
 """PGM and PPM. Pillow would stretch their levels to 8 or 16 bits, and cut colour down to 8."""
 
 import re
-import warnings
 
 import numpy as np
 
@@ -68,17 +67,14 @@ def netpbm_picture(content: bytes) -> Picture:
         has_more = bool(raster[size:].strip())
     if levels[:count].max() > maximum:
         raise ValueError(f"The image is damaged: it has levels above its maximum of {maximum}.")
-    if has_more:
-        warnings.warn(
-            f"More follows the {height}×{width} pixels that the image's header states. Only those "
-            "are read.",
-            stacklevel=2,
-        )
-    return Picture(levels[:count].reshape(height, width, -1), maximum)
+    doubt = f"More follows the {height}×{width} pixels that the header states. Only those are read."
+    colours = levels[:count].reshape(height, width, -1)
+    return Picture(colours, maximum, doubt=doubt if has_more else "")
 
 
 def _plain_levels(raster: bytes) -> np.ndarray | None:
     """The whole numbers written out in text; None if anything else is there."""
+    raster = re.sub(rb"(?<!\S)\+(?=\d)", b"", raster) if b"+" in raster else raster
     raster = raster.rstrip(b"\x1a\0")
     if raster.translate(None, b"0123456789 \t\r\n\v\f") or not raster.strip():
         return None

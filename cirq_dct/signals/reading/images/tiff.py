@@ -80,15 +80,14 @@ def _picture(page: "TiffPage") -> Picture:
     elif kind == "b":
         colours, white = colours * np.uint8(255), 255
         alpha = None if alpha is None else alpha * np.uint8(255)
-    if photometric == _WHITE_IS_ZERO:
-        if kind == "f":
-            raise Refusal(
-                "The image's floats have zero for white, and no level for black. Save it with "
-                "zero for black."
-            )
+    doubt = ""
+    if photometric == _WHITE_IS_ZERO and kind == "f":
+        doubt = "The image's floats have zero for white and no black, so they are read as stored."
+    elif photometric == _WHITE_IS_ZERO:
         colours = ~colours if kind == "i" else white - colours
     is_premultiplied = has_alpha and extras[0] == _PREMULTIPLIED_ALPHA
-    return Picture(colours, white, alpha, is_premultiplied, page.tags.valueof(ORIENTATION_TAG))
+    orientation = page.tags.valueof(ORIENTATION_TAG)
+    return Picture(colours, white, alpha, is_premultiplied, orientation, doubt)
 
 
 def _samples(page: "TiffPage") -> np.ndarray:

@@ -97,6 +97,7 @@ def _xlsx_value(cell: Any) -> object:
 
 def xls_sheets(content: bytes) -> list[Sheet]:
     import xlrd
+    import xlrd.compdoc
 
     if len(content) > MAX_WORKBOOK_BYTES:
         raise ValueError("The workbook is past the limit of 32 MiB. Save the part that you need.")
@@ -116,6 +117,7 @@ def xls_sheets(content: bytes) -> list[Sheet]:
             yield [value(cell) for cell in row]
 
     with failing_as(DAMAGED):
+        _check_short_stream(xlrd.compdoc.CompDoc(content, logfile=io.StringIO()))
         book = xlrd.open_workbook(
             file_contents=content, logfile=io.StringIO(), on_demand=True, ragged_rows=True
         )
@@ -125,3 +127,16 @@ def xls_sheets(content: bytes) -> list[Sheet]:
             Sheet(name, bool(hidden[index]), functools.partial(rows, index))
             for index, name in enumerate(book.sheet_names())
         ]
+
+
+def _check_short_stream(container: Any) -> None:
+    """xlrd would follow a small workbook's chain of sectors for ever if it closed on itself."""
+    for entry in container.dirlist:
+        is_short = entry.tot_size < container.min_size_std_stream
+        if is_short and entry.name.lower() in ("workbook", "book"):
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise Refusal(DAMAGED)
+                seen.add(sector)
+                sector = container.SSAT[sector]

@@ -80,6 +80,7 @@ def _rows(table: Element) -> Iterator[list[object]]:
     for row in _row_elements(table):
         repeats = _repeats(row, "rows")
         if values := _values(row):
+            check_cells(empty + repeats * len(values))
             yield from itertools.repeat([], empty)
             yield from itertools.repeat(values, repeats)
         empty = 0 if values else empty + repeats

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from cirq_dct.signals.reading.libraries import Refusal, failing_as
+from cirq_dct.signals.reading.numerals import is_number, with_unit
 from cirq_dct.signals.reading.series import Contents, Series
 from cirq_dct.signals.reading.sheet_choice import find_sheet, listed
 from cirq_dct.signals.reading.text_tables import read_cells
@@ -124,10 +125,8 @@ class _Grid:
     def holds_numbers(self) -> bool:
         if self._has_number_cell or self._faults:
             return True
-        try:
-            return bool(read_cells(self._rows, None).columns)  # Numbers may be stored as text.
-        except ValueError as error:
-            return not str(error).startswith("No numbers")
+        # Numbers may be stored as text.
+        return any(is_number(text) or with_unit(text) for text in set().union(*self._rows))
 
     def contents(self, header: bool | None) -> Contents:
         try:
