@@ -98,8 +98,10 @@ def test_an_error_cell_is_never_skipped(save, index):
 @pytest.mark.parametrize("save", [xlsx_file, ods_file])
 def test_a_clock_is_not_taken_for_formulas_without_values(save):
     content = save(table(["=A2*2"] * 4))
-    with pytest.raises(ValueError, match=r"2 \('v'\)|formula"):
+    with pytest.raises(ValueError, match=r"column 2 holds a formula.*--column"):
         read(content)
+    with pytest.raises(ValueError, match="column 2 holds a formula"):
+        read(save({"Run": [[value, "=A1*2"] for value in V]}))
     with pytest.raises(ValueError, match="row 2: column 2 holds a formula whose value was not"):
         read(content, column="v")
     assert read(content, column="t") == [0, 1, 2, 3]
@@ -112,6 +114,30 @@ def test_a_formula_gives_its_stored_value_but_not_a_librarys_stand_in():
     with pytest.raises(ValueError, match="formula whose value was not stored"):
         read(zero := edited(content, empty, b"<v>0</v>"))
     assert read(edited(zero, b'fullCalcOnLoad="1"', b"", "xl/workbook.xml")) == [5, 0, 7]
+
+
+@any_format
+def test_an_empty_cell_in_a_lone_column_is_a_missing_sample(save):
+    with pytest.raises(ValueError, match="row 4: column 1 holds nothing"):
+        read(save({"Run": [["v"], [1], [2], [None], [4]]}))
+    assert read(save({"Run": [["v"], [], *COLUMN]})) == V
+    assert read(save({"Run": [row for cell in COLUMN for row in (cell, [])]})) == V
+
+
+def test_notes_beside_a_table_are_passed_over_but_other_numbers_are_not():
+    rows = [["v"], [1], [2, "spike"], [3, None, "Mean", "=AVERAGE(A:A)"], [4], [5], [6]]
+    assert read(xlsx_file({"Run": rows})) == [1, 2, 3, 4, 5, 6]
+    with pytest.raises(ValueError, match=r"row 2: 2 cells|2 numeric columns"):
+        read(xlsx_file({"Run": [[1], [2, 9], [3], [4], [5], [6]]}))
+
+
+def test_numbers_stored_as_text_have_their_own_decimal_mark():
+    assert read(xlsx_file({"Run": [["1,5"], ["1.234,5"], [1.234]]})) == [1.5, 1234.5, 1.234]
+    content = xlsx_file({"Run": [["1,234"], [1.234]]})
+    assert read_signal(io.BytesIO(content), decimal=",").tolist() == [1.234, 1.234]
+    assert read_signal(io.BytesIO(content), decimal=".").tolist() == [1234, 1.234]
+    with pytest.raises(ValueError, match=r"row 1: column 1 holds the text '1,234'.*--decimal"):
+        read(content)
 
 
 def test_a_wrong_stated_extent_cuts_nothing():
@@ -144,7 +170,7 @@ def test_an_old_workbook_whose_sectors_form_a_ring_is_refused():
     content = bytearray(xls_file({"Run": COLUMN}))
     # Call the workbook a short stream, and take its padding of zeros for their chain: 0, 0, ...
     struct.pack_into("<3i", content, 56, 2**20, 7, 1)
-    struct.pack_into("<2i", content, content.index("Root Entry".encode("utf-16-le")) + 116, 0, 4096)
+    struct.pack_into("<2i", content, content.index("Root Entry".encode("utf-16-le")) + 116, -2, 64)
     with pytest.raises(ValueError, match="damaged"):
         read(bytes(content))
 

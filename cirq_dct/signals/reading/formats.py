@@ -115,7 +115,7 @@ def contents_of(content: bytes, name: str, hints: Hints) -> Contents:
     if (variables := _variables(content, hints)) is not None:
         return variables_contents(variables, hints.sheet)
     if (sheets := _sheets(content)) is not None:
-        return workbook_contents(sheets, hints.sheet, hints.header)
+        return workbook_contents(sheets, hints.sheet, hints.header, hints.decimal)
     for signature, advice in _UNREAD_FORMATS.items():
         if re.match(signature, content) and not WAV.match(content):
             raise ValueError(f"This is {advice}.")

@@ -47,29 +47,23 @@ class Variable:
         check_size(self.size)
 
 
-@attrs.frozen
-class _SeveralArrays(Contents):
-    """Arrays that stand for columns, but are no block just because they share a file."""
-
-    def matrix(self) -> np.ndarray:
-        choices = ", ".join(map(str, self.columns[:8])) + ", ..." * (len(self.columns) > 8)
-        raise ValueError(
-            f"There are {len(self.columns)} arrays: {choices}. Choose one by name or number with "
-            "the sheet option (--sheet)."
-        )
-
-
 def variables_contents(variables: Sequence[Variable], sheet: int | str | None) -> Contents:
     indices = _candidates(variables, sheet)
     if len(indices) == 1:
         return _table(variables[indices[0]])
+    names = [variable.name for variable in variables]
     if not indices:
-        names = listed([variable.name for variable in variables], range(len(variables)))
-        raise ValueError(f"The signal is empty: no numbers were found in {names or 'the file'}.")
-    return _SeveralArrays(
+        looked_at = listed(names, range(len(names))) or "the file"
+        raise ValueError(f"The signal is empty: no numbers were found in {looked_at}.")
+    return Contents(
         [_whole(index + 1, variables[index]) for index in indices],
         noun="arrays",
         hint=" The sheet option (--sheet) does the same, and also takes a table.",
+        # Arrays are no block just because they share a file.
+        objection=(
+            f"There are {len(indices)} arrays: {listed(names, indices)}. Choose one by name or "
+            "number with the sheet option (--sheet)."
+        ),
     )
 
 

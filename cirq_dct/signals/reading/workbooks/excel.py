@@ -9,15 +9,8 @@ from typing import Any
 
 from cirq_dct.signals.reading.libraries import Refusal, failing_as
 from cirq_dct.signals.reading.packing import Archive, check_unpacked_size
-from cirq_dct.signals.reading.workbooks.sheets import (
-    DAMAGED,
-    MAX_WORKBOOK_BYTES,
-    UNSAVED_FORMULA,
-    Sheet,
-    check_cells,
-    check_xml,
-    error_cell,
-)
+from cirq_dct.signals.reading.workbooks.cells import UNSAVED_FORMULA, check_cells, error_cell
+from cirq_dct.signals.reading.workbooks.sheets import DAMAGED, MAX_WORKBOOK_BYTES, Sheet, check_xml
 
 XLS = re.compile(rb"\xd0\xcf\x11\xe0")
 

@@ -13,15 +13,8 @@ from xml.etree.ElementTree import Element
 
 from cirq_dct.signals.reading.libraries import failing_as
 from cirq_dct.signals.reading.packing import Archive, check_unpacked_size
-from cirq_dct.signals.reading.workbooks.sheets import (
-    DAMAGED,
-    MAX_WORKBOOK_BYTES,
-    UNSAVED_FORMULA,
-    Sheet,
-    check_cells,
-    check_xml,
-    error_cell,
-)
+from cirq_dct.signals.reading.workbooks.cells import UNSAVED_FORMULA, check_cells, error_cell
+from cirq_dct.signals.reading.workbooks.sheets import DAMAGED, MAX_WORKBOOK_BYTES, Sheet, check_xml
 
 FLAT_ODS = re.compile(rb"(\xef\xbb\xbf)?<\?xml[^>]{0,200}>\s{0,200}<office:document\s")
 

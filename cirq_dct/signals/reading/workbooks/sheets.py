@@ -1,7 +1,6 @@
 """Choosing a workbook's sheet, and finding the table in its cells."""
 
 import collections
-import datetime
 import re
 from collections.abc import Callable, Iterable, Sequence
 
@@ -9,29 +8,13 @@ import attrs
 import numpy as np
 
 from cirq_dct.signals.reading.libraries import Refusal, failing_as
-from cirq_dct.signals.reading.numerals import is_number, with_unit
-from cirq_dct.signals.reading.series import Contents, Series
+from cirq_dct.signals.reading.series import Contents, LazySeries, Series
 from cirq_dct.signals.reading.sheet_choice import find_sheet, listed
 from cirq_dct.signals.reading.text_tables import read_cells
+from cirq_dct.signals.reading.workbooks.cells import MISSING, Cells
 
 MAX_WORKBOOK_BYTES = 32 * 2**20
 DAMAGED = "The workbook is damaged, cut short or has a password. Save it again, or as CSV."
-
-_MAX_CELLS = 2**21
-# What the reader of tables knows as a missing sample, and so never takes for a header.
-_MISSING = "#N/A"
-
-
-@attrs.frozen
-class Fault:
-    """A cell that should have a value and has none, described as what it holds."""
-
-    holds: str
-
-
-UNSAVED_FORMULA = Fault(
-    "a formula whose value was not stored. Open the workbook in a spreadsheet program and save it"
-)
 
 
 @attrs.frozen
@@ -46,17 +29,9 @@ class Sheet:
     is_hidden: bool
     rows: Callable[[], Iterable[Sequence[object]]]
 
-
-def error_cell(code: object) -> Fault:
-    return Fault(f"the error {code!s:.20}. Mend the formula")
-
-
-def check_cells(count: int) -> None:
-    if count > _MAX_CELLS:
-        raise Refusal(
-            f"The workbook is past the limit of {_MAX_CELLS:,} cells, counting the empty ones "
-            "between others. Copy the part that you need to a new one."
-        )
+    def cells(self, cost_so_far: int = 0) -> Cells:
+        with failing_as(DAMAGED):
+            return Cells(self.rows(), cost_so_far)
 
 
 def check_xml(part: bytes) -> None:
@@ -66,24 +41,32 @@ def check_xml(part: bytes) -> None:
 
 
 def workbook_contents(
-    sheets: Sequence[Sheet], wanted: int | str | None, header: bool | None
+    sheets: Sequence[Sheet], wanted: int | str | None, header: bool | None, decimal: str | None
 ) -> Contents:
-    names = [sheet.name for sheet in sheets]
-    if wanted is not None:
-        return _Grid(sheets[find_sheet(names, wanted, "sheet")], 0).contents(header)
-    grids, cost = {}, 0
+    if wanted is None:
+        sheet, cells = _only_sheet_with_numbers(sheets)
+    else:
+        sheet = sheets[find_sheet([sheet.name for sheet in sheets], wanted, "sheet")]
+        cells = sheet.cells()
+    cells.tidy(decimal)
+    return _SheetTable(f"sheet {sheet.name!r}", cells).contents(header)
+
+
+def _only_sheet_with_numbers(sheets: Sequence[Sheet]) -> tuple[Sheet, Cells]:
+    found, cost = {}, 0
     for index, sheet in enumerate(sheets):
         if not sheet.is_hidden:
-            grid = _Grid(sheet, cost)
-            cost = grid.cost
-            if grid.holds_numbers():
-                grids[index] = grid
-    if len(grids) == 1:
-        return grids.popitem()[1].contents(header)
+            cells = sheet.cells(cost)
+            cost = cells.cost
+            if cells.holds_numbers():
+                found[index] = sheet, cells
+    if len(found) == 1:
+        return found.popitem()[1]
+    names = [sheet.name for sheet in sheets]
     choose = "by name or number with the sheet option (--sheet)"
-    if grids:
+    if found:
         raise ValueError(
-            f"There are {len(grids)} sheets with numbers: {listed(names, grids)}. "
+            f"There are {len(found)} sheets with numbers: {listed(names, found)}. "
             f"Choose one {choose}."
         )
     hidden = listed(names, [index for index, sheet in enumerate(sheets) if sheet.is_hidden])
@@ -91,120 +74,69 @@ def workbook_contents(
     raise ValueError(f"The signal is empty: no numbers were found.{advice}")
 
 
-class _Grid:
-    """A sheet's cells as text, and its faults by row and column, from 1.
+@attrs.frozen
+class _SheetTable:
+    """The table in a sheet, with places and messages that name the sheet and a fault's cause."""
 
-    Attributes:
-        cost: The cells gone through so far, with those of earlier sheets.
-    """
-
-    def __init__(self, sheet: Sheet, cost: int) -> None:
-        self.cost = cost
-        self._label = f"sheet {sheet.name!r}"
-        self._rows: list[Sequence[str]] = []
-        self._faults: dict[tuple[int, int], Fault] = {}
-        self._has_number_cell = False
-        with failing_as(DAMAGED):
-            for row in sheet.rows():
-                self.cost += len(row) or 1
-                check_cells(self.cost)
-                self._rows.append(self._texts(row) if row else ())
-        check_cells(sum(map(bool, self._rows)) * max(map(len, self._rows), default=0))
-
-    def _texts(self, row: Sequence[object]) -> list[str]:
-        texts = []
-        for column, value in enumerate(row, 1):
-            if isinstance(value, Fault):
-                self._faults[len(self._rows) + 1, column] = value
-            self._has_number_cell |= type(value) in (int, float)
-            texts.append(_text(value))
-        while texts and not texts[-1]:
-            texts.pop()
-        return texts
-
-    def holds_numbers(self) -> bool:
-        if self._has_number_cell or self._faults:
-            return True
-        # Numbers may be stored as text.
-        return any(is_number(text) or with_unit(text) for text in set().union(*self._rows))
+    label: str
+    cells: Cells
 
     def contents(self, header: bool | None) -> Contents:
         try:
-            table = read_cells(self._rows, header)
+            table = read_cells(self.cells.rows, header)
         except ValueError as error:
-            raise self._explained(error) from None
-        columns = [*map(self._placed, table.columns), *self._lost_columns(table.columns)]
+            raise ValueError(self._explained(str(error))) from None
         return attrs.evolve(
             table,
-            columns=sorted(columns, key=lambda series: series.number),
-            rows=lambda: [self._placed(series) for series in table.rows()],
-            doubt=table.doubt and f"{self._label}, {_in_rows(table.doubt)}",
+            columns=self._all_placed(table.columns),
+            spare=self._all_placed(table.spare),
+            rows=lambda: self._all_placed(table.rows()),
+            doubt=self._labelled(table.doubt),
+            caveat=self._labelled(table.caveat),
+            objection=self._lost_column(table) or self._labelled(table.objection),
         )
+
+    def _all_placed(self, group: Sequence[Series]) -> Sequence[Series]:
+        if isinstance(group, LazySeries):
+            return attrs.evolve(group, make=lambda number: self._placed(group.make(number)))
+        return [self._placed(series) for series in group]
 
     def _placed(self, series: Series) -> Series:
         def read(part: slice) -> np.ndarray:
             try:
                 return series.read(part)
             except ValueError as error:
-                raise self._explained(error, series.number) from None
+                raise ValueError(self._explained(str(error), series.number - 1)) from None
 
-        def place(part: slice) -> str:
-            return ", ".join(filter(None, [self._label, _in_rows(series.place(part))]))
+        return attrs.evolve(
+            series, read=read, place=lambda part: f"{self.label}, {series.place(part)}"
+        )
 
-        return attrs.evolve(series, read=read, place=place)
-
-    def _lost_columns(self, columns: Sequence[Series]) -> list[Series]:
-        """Columns with faults for samples. Without them, a clock would be the only one left."""
-        rows_by_column = collections.defaultdict(list)
-        for row, column in self._faults:
-            rows_by_column[column].append(row)
-        length = max((series.length for series in columns), default=0)
-        found = {series.number for series in columns}
-        return [
-            self._lost_column(column, rows)
-            for column, rows in rows_by_column.items()
-            if column not in found and 2 * len(rows) >= length
-        ]
-
-    def _lost_column(self, column: int, rows: Sequence[int]) -> Series:
-        def read(_: slice) -> np.ndarray:
-            raise self._fault_at(rows[0], column)
-
-        above = self._rows[max(0, rows[0] - 3) : rows[0] - 1]
-        names = tuple(row[column - 1] for row in above if len(row) >= column and row[column - 1])
-        return Series(column, names, len(rows), read)
-
-    def _explained(self, error: ValueError, column: int = 0) -> ValueError:
-        """The error in a sheet's terms, with the true cause if it is about a fault."""
-        message = _in_rows(str(error))
-        found = re.search(r"\brow (\d+)", message)
-        if found and _MISSING in message:
-            in_row = [across for down, across in self._faults if down == int(found[1])]
-            if in_row:
-                return self._fault_at(int(found[1]), column if column in in_row else in_row[0])
-        return ValueError(f"{self._label}{',' if message.startswith('row') else ':'} {message}")
-
-    def _fault_at(self, row: int, column: int) -> ValueError:
-        holds = self._faults[row, column].holds
-        return ValueError(f"{self._label}, row {row}: column {column} holds {holds}.")
-
-
-def _in_rows(message: str) -> str:
-    return re.sub(r"\bline(?=s? \d)", "row", message)
-
-
-def _text(value: object) -> str:
-    match value:
-        case None:
+    def _lost_column(self, table: Contents) -> str:
+        """An objection if a column is passed over for its faults, as it may be the signal."""
+        faults = self.cells.faults
+        if not faults or not table.columns:
             return ""
-        case Fault():
-            return _MISSING
-        case bool():
-            return str(value).upper()
-        case float():
-            return repr(value).removesuffix(".0")
-        case datetime.timedelta():
-            minutes, seconds = divmod(abs(value.total_seconds()), 60)
-            return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-        case _:
-            return str(value).strip()
+        counts = collections.Counter(across for _, across in faults)
+        offered = {series.number - 1 for series in table.columns}
+        length = table.columns[0].length
+        for down, across in faults:
+            if across not in offered and 2 * counts[across] >= length:
+                other = "Or choose another with the column option (--column)."
+                return f"{self._fault_at(down, across)} {other}"
+        return ""
+
+    def _explained(self, message: str, column: int = -1) -> str:
+        found = re.search(r"\brow (\d+)", message)
+        if found and MISSING in message:
+            row = int(found[1]) - 1
+            if in_row := [across for down, across in self.cells.faults if down == row]:
+                return self._fault_at(row, column if column in in_row else in_row[0])
+        return self._labelled(message)
+
+    def _labelled(self, message: str) -> str:
+        return message and f"{self.label}{',' if message.startswith('row') else ':'} {message}"
+
+    def _fault_at(self, down: int, across: int) -> str:
+        holds = self.cells.faults[down, across].holds
+        return self._labelled(f"row {down + 1}: column {across + 1} holds {holds}.")
