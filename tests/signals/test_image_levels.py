@@ -144,6 +144,8 @@ def test_a_tiffs_thumbnail_is_no_second_frame():
         (b"P2#a\r2\t# 9 9\r\n1 15 3\t\t007", [3, 7]),
         (b"P2 2 1 100\n3 # Peak\n7\n", [3, 7]),
         (b"P3 2 1 1000 300 300 300 1000 0 0", [300, 299]),
+        ("P2\r\n2 1\r\n9\r\n+3 7\r\n".encode("utf-16"), [3, 7]),
+        ("P2\n# Größe\n2\n1\n9\n3\n7\n".encode("utf-8-sig"), [3, 7]),
         (b"P5 2 1 100 \n ", [10, 32]),
         (b"P5\n2\n1\n255\nab", [97, 98]),
         (b"P5\r\n2 1\r\n255\r\n\1\2", [1, 2]),

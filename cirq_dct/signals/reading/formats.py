@@ -7,7 +7,13 @@ import attrs
 import numpy as np
 
 from cirq_dct.signals.reading.images.levels import CHANNELS
-from cirq_dct.signals.reading.images.netpbm import GREY_OR_COLOUR, is_netpbm, netpbm_picture
+from cirq_dct.signals.reading.images.netpbm import (
+    GREY_OR_COLOUR,
+    PERHAPS_NETPBM,
+    in_ascii,
+    is_netpbm,
+    netpbm_picture,
+)
 from cirq_dct.signals.reading.images.pillow_images import pillow_picture
 from cirq_dct.signals.reading.images.tiff import TIFF, tiff_picture
 from cirq_dct.signals.reading.packing import (
@@ -44,7 +50,6 @@ from cirq_dct.signals.reading.workbooks.sheets import Sheet, workbook_contents
 _IMAGE = re.compile(
     rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|RIFF....WEBP|" + TIFF.pattern
 )
-_PERHAPS_NETPBM = re.compile(rb"P[1-6][\s#]")
 _UNREAD_FORMATS = {
     rb"PK\x03\x04|PK\x05\x06|(?s:.{257})ustar(\x0000|  \0)": (
         "an archive, but no workbook, .npz or single zipped file. Unpack it first"
@@ -79,7 +84,7 @@ class Hints:
 
 def is_image(content: bytes) -> bool:
     start = _start(content)
-    if _PERHAPS_NETPBM.match(start):
+    if PERHAPS_NETPBM.match(start):
         return is_netpbm(_unpacked(content))
     return bool(_IMAGE.match(start))
 
@@ -88,7 +93,7 @@ def pixels_of(content: bytes, channel: str | None) -> np.ndarray:
     """An image's grey levels on the file's own scale, upright, transparent parts over white."""
     if (channel or "luma") not in CHANNELS:
         raise ValueError(f"The channel must be one of {', '.join(CHANNELS)}, not {channel!r}.")
-    content = _unpacked(content)
+    content = in_ascii(_unpacked(content))
     if TIFF.match(content):
         picture = tiff_picture(content)
     elif GREY_OR_COLOUR.match(content):
@@ -134,7 +139,7 @@ def _start(content: bytes) -> bytes:
 
 
 def _is_text(start: bytes) -> bool:
-    signatures = (_IMAGE, _PERHAPS_NETPBM, NPY, WAV, XLS, FLAT_ODS)
+    signatures = (_IMAGE, PERHAPS_NETPBM, NPY, WAV, XLS, FLAT_ODS)
     return not (is_zip(start) or is_mat(start) or any(each.match(start) for each in signatures))
 
 

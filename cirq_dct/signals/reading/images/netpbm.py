@@ -7,6 +7,9 @@ import numpy as np
 from cirq_dct.signals.reading.images.levels import UNREADABLE, Picture, check_pixels
 from cirq_dct.signals.reading.libraries import failing_as
 
+# An editor or a shell may have saved a plain one with a byte-order mark, or in UTF-16.
+_UNICODE_START = re.compile(rb"\xef\xbb\xbfP[1-3]|\xff\xfeP\0[1-3]\0|\xfe\xff\0P\0[1-3]")
+PERHAPS_NETPBM = re.compile(rb"P[1-6][\s#]|" + _UNICODE_START.pattern)
 GREY_OR_COLOUR = re.compile(rb"P[2356][\s#]")
 
 _COMMENT = rb"#[^\r\n]*+"
@@ -17,10 +20,19 @@ _BITMAP_HEADER = re.compile(rb"P([14])" + 2 * _NUMBER + _END)
 _USUAL_START = re.compile(rb"P[1-6]\s++(#[^\n]*+\n\s*+)*+\d+ \d+\s")
 
 
+def in_ascii(content: bytes) -> bytes:
+    """A plain Netpbm file without its Unicode encoding. Any other file stays as it is."""
+    if not _UNICODE_START.match(content):
+        return content
+    encoding = "utf-8-sig" if content.startswith(b"\xef") else "utf-16"
+    return content.decode(encoding, "replace").encode("ascii", "replace")
+
+
 def is_netpbm(content: bytes) -> bool:
     """Whether it is an image, as opposed to a table whose first column or row is named P2."""
     if _USUAL_START.match(content):
         return True
+    content = in_ascii(content)
     header = _HEADER.match(content) or _BITMAP_HEADER.match(content)
     if not header:
         return False

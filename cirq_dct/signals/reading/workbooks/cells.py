@@ -56,10 +56,11 @@ class Cells:
         self.cost = cost
         self._has_number_cell = False
         self._text_cells: list[tuple[int, int]] = []
+        empty: list[str] = []  # Shared, since a million rows may lie between two cells.
         for row in values:
             self.cost += len(row) or 1
             check_cells(self.cost)
-            self.rows.append(self._texts(row))
+            self.rows.append(self._texts(row) if row else empty)
 
     def holds_numbers(self) -> bool:
         if self._has_number_cell or self.faults:
@@ -84,8 +85,7 @@ class Cells:
         return _trim_empty_end(texts)
 
     def _set_fault(self, down: int, across: int, fault: Fault) -> None:
-        row = self.rows[down]
-        row += [""] * (across + 1 - len(row))
+        row = self.rows[down] = self.rows[down] or [""] * (across + 1)
         row[across], self.faults[down, across] = MISSING, fault
 
     def _convert_decimal_commas(self, decimal: str | None) -> None:

@@ -53,9 +53,11 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
             check_cells(count := count + (len(row) or 1))
             yield row
 
-    def rows(name: str) -> list[list[object]]:
+    def rows(name: str) -> list[Any]:
         # openpyxl shows either a formula or its value, so formulas take a second pass.
-        values = [[_xlsx_value(cell) for cell in row] for row in cells(name, True)]
+        values: list[Any] = [
+            list(map(_xlsx_value, row)) if row else () for row in cells(name, True)
+        ]
         formulas = [
             (down, across)
             for down, row in enumerate(cells(name, False) if has_formulas else ())
