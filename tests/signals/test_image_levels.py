@@ -42,9 +42,10 @@ def test_png_keeps_16_bits(samples, right, interlace):
 
 
 @pytest.mark.parametrize("depth", [2, 4, 8, 16])
-def test_a_pngs_transparent_grey_is_white_at_its_own_depth(depth):
+def test_a_pngs_transparent_grey_is_white_at_any_depth(depth):
     content = png_file([[1, 2], [0, 1]], bitdepth=depth, transparent=1)
-    assert levels(content).tolist() == [[2**depth - 1, 2], [0, 2**depth - 1]]
+    white = 2 ** max(depth, 8) - 1
+    assert levels(content).tolist() == [[white, 2 * white // (2**depth - 1)], [0, white]]
 
 
 def test_a_pngs_transparent_colour_must_match_in_every_channel():

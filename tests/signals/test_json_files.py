@@ -96,6 +96,7 @@ def test_keys_that_were_sorted_as_text_come_back_in_order():
     "document",
     [
         VOLTS,
+        records(t=T, v=["1.5 V", "-2250 mV", "3 V", "500 mV"]),
         ["1,5mV", "-2,25mV", "3mV", "0,5mV"],
         records(t=T, v=VOLTS),
         records(time=[0, 0.1, 0.4, 0.45], v=VOLTS),
@@ -127,7 +128,7 @@ def test_the_samples_are_found_beside_clocks_and_metadata(document):
         (records(t=T, v=["ERR"] * 4), "v[0]: 'ERR' is not a number"),
         (records(t=T, v=[None] * 4), "v[0]: a sample is missing"),
         (records(t=T, v=[True, False] * 2), "'true' is not a number"),
-        (records(t=T, v=["1 V", "2 mV", "3 V", "4 V"]), "v[1]: '2 mV' is not in 'V'"),
+        (records(t=T, v=["1 V", "2 A", "3 V", "4 V"]), "v[1]: '2 A' is not in 'V'"),
         (records(pos=T, v=["ERR", "ERR", "ERR", 1]), "--column 1"),
         (records(t=[f"{t} s" for t in T], v=["ERR"] * 4), "'ERR' is not a number"),
         (list(zip(T, ["?!"] * 4, strict=True)), "looks like a clock"),
@@ -168,6 +169,7 @@ def test_a_clock_or_an_index_is_read_on_request():
 @pytest.mark.parametrize(
     ("document", "unit", "place"),
     [
+        ({"U (mV)": V}, "mV", "U (mV)[1] to U (mV)[2]"),
         (V, "", "item[1] to item[2]"),
         (records(t=T, v=VOLTS), "V", "v[1] to v[2]"),
         ({"units": "mV", "log": V}, "mV", "log[1] to log[2]"),

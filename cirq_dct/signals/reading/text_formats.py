@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from cirq_dct.signals.reading.json_tables import read_json
+from cirq_dct.signals.reading.json_files.tables import read_json
 from cirq_dct.signals.reading.series import Contents
 from cirq_dct.signals.reading.text_tables import read_text
 

@@ -36,7 +36,7 @@ def pillow_picture(content: bytes) -> Picture:
         # The further frames of MPO are previews, and those of TIFF have been looked at.
         if image.format not in ("MPO", "TIFF") and getattr(image, "is_animated", False):
             raise Refusal(SEVERAL_FRAMES)
-        if image.format == "PNG" and (picture := _png_at_own_depth(content, image)):
+        if image.format == "PNG" and (picture := _png_by_samples(content, image)):
             return picture
         image.load()  # This turns a TIFF upright and drops its tag.
         orientation = image.getexif().get(ORIENTATION_TAG)
@@ -47,7 +47,7 @@ def pillow_picture(content: bytes) -> Picture:
         return Picture(rgba[:, :, :3], alpha=alpha, orientation=orientation)
 
 
-def _png_at_own_depth(content: bytes, image: "PillowImage") -> Picture | None:
+def _png_by_samples(content: bytes, image: "PillowImage") -> Picture | None:
     """A PNG of 16 bits, or a grey one of 2 or 4. None for any other."""
     from PIL import Image
 
@@ -62,9 +62,11 @@ def _png_at_own_depth(content: bytes, image: "PillowImage") -> Picture | None:
             np.asarray(Image.frombytes(mode, image.size, stream, "zip", raw_mode, is_interlaced))
         )
 
-    white = 2**depth - 1
+    # Optimisers store 8-bit greys in fewer bits where nothing is lost, so those are stretched back.
+    white = 2 ** max(depth, 8) - 1
+    stretch = white // (2**depth - 1)
     if depth < 8:
-        samples = decoded("L", f"L;{depth}") // (255 // white)
+        samples = decoded("L", f"L;{depth}")
     elif colour_type == _GREY:
         samples = decoded("I;16", "I;16B")
     elif colour_type == _GREY_ALPHA:
@@ -77,7 +79,7 @@ def _png_at_own_depth(content: bytes, image: "PillowImage") -> Picture | None:
     if colour_type >= _GREY_ALPHA:
         samples, alpha = samples[:, :, :-1], samples[:, :, -1]
     elif b"tRNS" in chunks:
-        transparent = np.frombuffer(chunks[b"tRNS"], ">u2", samples.shape[2])
+        transparent = np.frombuffer(chunks[b"tRNS"], ">u2", samples.shape[2]) * stretch
         alpha = (samples != transparent).any(axis=2) * np.uint16(white)
     return Picture(samples, white, alpha, orientation=image.getexif().get(ORIENTATION_TAG))
 

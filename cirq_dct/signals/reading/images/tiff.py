@@ -77,9 +77,9 @@ def _picture(page: "TiffPage") -> Picture:
         colours = palette[colours[:, :, 0].astype(np.uint16)]
         alpha = None if alpha is None else alpha * (palette_white / white)
         white = palette_white
-    elif kind == "b":
-        colours, white = colours * np.uint8(255), 255
-        alpha = None if alpha is None else alpha * np.uint8(255)
+    elif kind in "bu" and page.bitspersample in (1, 2, 4):
+        stretch, white = np.uint8(255 // white), 255
+        colours, alpha = colours * stretch, None if alpha is None else alpha * stretch
     doubt = ""
     if photometric == _WHITE_IS_ZERO and kind == "f":
         doubt = "The image's floats have zero for white and no black, so they are read as stored."

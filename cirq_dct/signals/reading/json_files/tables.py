@@ -12,9 +12,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from cirq_dct.signals.reading import json_choice, numerals
-from cirq_dct.signals.reading.json_choice import Judged
-from cirq_dct.signals.reading.json_layouts import MAX_COLUMNS, Layout, Run
+from cirq_dct.signals.reading import numerals, units
+from cirq_dct.signals.reading.json_files import choice
+from cirq_dct.signals.reading.json_files.choice import Judged
+from cirq_dct.signals.reading.json_files.layouts import MAX_COLUMNS, Layout, Run
 from cirq_dct.signals.reading.series import Contents, Series
 
 _JUDGED_IN_A_RUN = 1000
@@ -72,14 +73,14 @@ def read_json(text: str, decimal: str | None) -> Contents:
 
 def _contents(layout: Layout, decimal: str | None) -> Contents:
     how_many = max(min(_JUDGED_IN_ALL // max(len(layout.runs), 1), _JUDGED_IN_A_RUN), 2)
-    runs = [json_choice.judged(run, how_many) for run in layout.runs]
+    runs = [choice.judged(run, how_many) for run in layout.runs]
     plain = [each for each in runs if each.is_plain]
     others = [each for each in runs if each.is_readable and not each.is_plain]
-    json_choice.settle_units(runs)
+    choice.settle_units(runs)
     series = {each: _series(n, each, decimal) for n, each in enumerate([*plain, *others], 1)}
-    chosen = json_choice.candidates(runs)
+    chosen = choice.candidates(runs)
     refusal = ""
-    if neighbour := json_choice.unread_neighbour(chosen, runs):
+    if neighbour := choice.unread_neighbour(chosen, runs):
         refusal = _fault(neighbour)
         for clock in (series[each] for each in chosen):
             refusal += (
@@ -89,7 +90,7 @@ def _contents(layout: Layout, decimal: str | None) -> Contents:
 
     def rows() -> list[Series]:
         found = itertools.islice(layout.tables[0](), MAX_COLUMNS) if layout.tables else ()
-        return [_series(n, json_choice.judged(row, 2), decimal) for n, row in enumerate(found, 1)]
+        return [_series(n, choice.judged(row, 2), decimal) for n, row in enumerate(found, 1)]
 
     return _JsonContents(
         [] if refusal else [series[each] for each in chosen],
@@ -165,7 +166,7 @@ def _series(number: int, each: Judged, decimal: str | None) -> Series:
         run.names,
         len(run.items),
         lambda part: _values(each, part, decimal),
-        unit=each.unit or _stated_unit(run),
+        unit=each.unit or _stated_unit(run) or units.split_name(each.name)[1],
         place=place,
     )
 
@@ -174,16 +175,25 @@ def _values(each: Judged, part: slice, decimal: str | None) -> np.ndarray:
     run = each.run
     items, indices = run.items[part], range(len(run.items))[part]
     _check_stated_units(run, indices)
-    if set(map(type, items)) == {float} and not each.unit:
+    if set(map(type, items)) == {float} and each.unit is None:
         values = np.array(items)
         if np.isfinite(values).all():
             return values
     mark = decimal or _decimal_mark(each)
-    cells = [
-        numerals.Numeral(run.place(index), _numeral(item, each.unit, mark, run.place(index)))
-        for index, item in zip(indices, items, strict=True)
-    ]
-    return numerals.parse(cells, mark)
+    cells, powers = [], []
+    for index, item in zip(indices, items, strict=True):
+        place = run.place(index)
+        text, power = _without_unit(_text(item, mark, place), each.unit, place)
+        cells.append(numerals.Numeral(place, text))
+        powers.append(power)
+    values, exponents = numerals.parse(cells, mark), np.array(powers, dtype=int)
+    # Dividing by 1000 rounds better than multiplying by 0.001.
+    with np.errstate(over="ignore", invalid="ignore"):
+        return (
+            values * 10.0 ** exponents.clip(0) / 10.0 ** (-exponents).clip(0)
+            if any(powers)
+            else values
+        )
 
 
 def _decimal_mark(each: Judged) -> str | None:
@@ -192,28 +202,30 @@ def _decimal_mark(each: Judged) -> str | None:
         for item in each.run.items
         if isinstance(item, str) and ("," in item or "." in item) and not _EITHER_MARK.match(item)
     )
-    texts = (text[: json_choice.LONGEST_NUMERAL] for text in itertools.islice(marked, 1000))
+    texts = (text[: choice.LONGEST_NUMERAL] for text in itertools.islice(marked, 1000))
     return numerals.decimal_mark((numerals.with_unit(text) or (text,))[0] for text in texts)
 
 
-def _numeral(item: Any, unit: str, mark: str | None, place: str) -> str:
-    """An item as `numerals.parse` takes it, without its unit."""
+def _text(item: Any, mark: str | None, place: str) -> str:
     if isinstance(item, list | dict):
         return "[...]" if isinstance(item, list) else "{...}"
     if isinstance(item, float) and math.isinf(item):
         raise ValueError(f"{place}: the number overflows to infinity. Scale it below 1e308.")
     text = item if isinstance(item, str) else json.dumps(item)
-    if len(text) > json_choice.LONGEST_NUMERAL:
+    if len(text) > choice.LONGEST_NUMERAL:
         return f"{text[:30]}..."
-    if isinstance(item, float):
-        text = text.replace(".", mark or ".")
-    if not unit:
-        return text
+    return text.replace(".", mark or ".") if isinstance(item, float) else text
+
+
+def _without_unit(text: str, unit: str | None, place: str) -> tuple[str, int]:
+    """A value's number, and the power of ten that takes it to this unit."""
+    if unit is None:
+        return text, 0
     number, its_unit = numerals.with_unit(text) or (text, "")
-    is_zero = not re.search("[1-9]", number)
-    if its_unit != unit and numerals.is_number(number) and not is_zero:
+    power = units.power(its_unit, unit)
+    if power is None and numerals.is_number(number) and re.search("[1-9]", number):
         raise ValueError(f"{place}: {text!r:.40} is not in {unit!r}. Use one unit throughout.")
-    return number
+    return number, power or 0
 
 
 def _unit_at(run: Run, index: int) -> Any:
@@ -248,7 +260,7 @@ def _fault(each: Judged) -> str:
     if not each.run.items:
         return f"{(each.run.names or ['The list'])[0][:60]} is empty."
     quantities = (numerals.with_unit(item[:60]) for item in each.first if isinstance(item, str))
-    unit = next((found[1] for found in quantities if found), "")
+    unit = next((found[1] for found in quantities if found), None)
     try:
         _values(attrs.evolve(each, unit=unit), slice(_JUDGED_IN_A_RUN), None)
     except ValueError as error:

@@ -10,8 +10,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from cirq_dct.signals.reading import numerals
-from cirq_dct.signals.reading.json_layouts import CLOCK, Run
+from cirq_dct.signals.reading import numerals, units
+from cirq_dct.signals.reading.json_files.layouts import CLOCK, Run
 
 LONGEST_NUMERAL = 2000
 _COUNTER = re.compile(r"(?i)[xnik#]|id|n[or]|row|sample|step|frame|tick|seq|count(er)?|unnamed.*")
@@ -29,12 +29,12 @@ class Holds(enum.Enum):
 
 @attrs.frozen(eq=False)
 class Judged:
-    """A run, with what its first values show."""
+    """A run, with what its first values show. Only quantities have a `unit`."""
 
     run: Run
     holds: Holds
     first: list[Any]
-    unit: str = ""
+    unit: str | None = None
 
     @property
     def name(self) -> str:
@@ -76,11 +76,12 @@ def judged(run: Run, how_many: int) -> Judged:
         return Judged(run, Holds.FAULTY_VALUES, first)
     texts = [item for item in first if isinstance(item, str) and len(item) <= LONGEST_NUMERAL]
     numbers = sum(isinstance(item, float) for item in first) + sum(map(numerals.is_sample, texts))
-    units = [found[1] for text in texts if (found := numerals.with_unit(text))]
+    written = [found[1] for text in texts if (found := numerals.with_unit(text))]
     if 2 * numbers >= len(first):
         return Judged(run, Holds.NUMBERS, first)
-    if units and 2 * (numbers + len(units)) >= len(first) and len(set(units)) == 1:
-        return Judged(run, Holds.QUANTITIES, first, units[0])
+    unit = units.common(written) if written else None
+    if unit is not None and 2 * (numbers + len(written)) >= len(first):
+        return Judged(run, Holds.QUANTITIES, first, unit)
     is_faulty = numbers or any(map(_BEGINS_AS_A_NUMBER.match, texts))
     return Judged(run, Holds.FAULTY_VALUES if is_faulty else Holds.OTHER, first)
 
