@@ -63,7 +63,7 @@ def test_submit_says_it_first_and_keeps_the_request_clean(cli):
 
 def test_rows_pairs_blocks_and_arrays_are_named():
     np.save("table.npy", np.arange(1.0, 13).reshape(3, 4))
-    assert "table.npy, row 2, samples 1 to 4: 5, 6, 7, 8." in str(reading_of("table.npy", row="2"))
+    assert "table.npy, row 2, elements 1 to 4: 5, 6, 7, 8." in str(reading_of("table.npy", row="2"))
     block = reading_of("table.npy", points=(2, 2), block="1,1", pad=True)
     assert str(block).endswith("columns 3 to 4, row 3: 11, 12. Padded with 2 zeros.")
 

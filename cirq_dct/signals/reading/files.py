@@ -183,7 +183,7 @@ def blocks_and_reading(
 
 def _flat_run(contents: Contents) -> Part:
     if len(contents.columns) > 2:
-        hint = " For more than two axes, give a saved array or one run of all the samples."
+        hint = " For more than two axes, give a .npy array or one run of all the samples."
         contents = attrs.evolve(contents, hint=contents.hint + hint)
     return series_part(contents, contents.choose(None, None), False, None)
 
