@@ -9,6 +9,7 @@ import csv
 import io
 import os
 import re
+import warnings
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
@@ -140,7 +141,7 @@ def _value(text: str, kind: type, mark: str) -> Any:
         return text.removeprefix("'") if kind is str else text
     if kind is bool:
         return sweep_dialects.truth(text)
-    value = sweep_dialects.number(text, mark)
+    value = sweep_dialects.number(text, mark, is_count=kind is int)
     # pandas writes a column of integers with gaps as 8.0.
     if kind is int and not (value.is_finite() and value.adjusted() < 400 and value == int(value)):
         raise ValueError(text)
@@ -148,7 +149,10 @@ def _value(text: str, kind: type, mark: str) -> Any:
 
 
 def _parse(path: Path) -> tuple[Columns, list[Row]]:
-    text = sweep_dialects.decoded(path.read_bytes())
+    content = path.read_bytes()
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise ValueError(f"{path} is a workbook or an archive. Save the sweep as CSV.")
+    text = sweep_dialects.decoded(content)
     lines = sweep_dialects.split_lines(text, "format_version")
     is_begun = any(_header(_file_columns(extra)).startswith(text) for extra in ([], ["refocus"]))
     if is_begun or not text.strip():
@@ -158,11 +162,17 @@ def _parse(path: Path) -> tuple[Columns, list[Row]]:
     _check_version(path, (fields.get("format_version", "") for _, fields in records))
     columns = _checked_columns(path, list(filter(None, header)))
     figures = [name for name, kind in columns.items() if kind is float]
-    mark = sweep_dialects.decimal_mark(f.get(name, "") for _, f in records for name in figures)
-    rows = []
+    texts = [fields.get(name, "") for _, fields in records for name in figures]
+    misread = sweep_dialects.regrouped(texts)
+    mark = sweep_dialects.decimal_mark(text for text in texts if text not in misread)
+    rows, spoilt = [], 0
     for number, fields in records:
         if number == records[-1][0] and _is_torn(fields, text.endswith(("\n", "\r"))):
             break
+        if lost := [name for name in figures if fields.get(name) in misread]:
+            note = f"A spreadsheet misread the decimal point in {', '.join(lost)}."
+            fields = fields | dict.fromkeys(lost, "") | {"status": "failed", "notes": note}
+            spoilt += 1
         try:
             rows.append(_with_request(_row(fields, columns, mark)))
         except ValueError as error:
@@ -170,6 +180,12 @@ def _parse(path: Path) -> tuple[Columns, list[Row]]:
                 f"{path}, line {number}: the row is damaged: {error}. Delete that line, and a "
                 "rerun will compute it again."
             ) from None
+    if spoilt:
+        warnings.warn(
+            f"{path}: a spreadsheet took decimal points for groups of digits in {spoilt} of "
+            f"{len(rows)} rows. They count as failed, and a rerun computes them again.",
+            stacklevel=3,
+        )
     return columns, rows
 
 

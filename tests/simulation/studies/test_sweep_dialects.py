@@ -153,3 +153,45 @@ def test_any_damage_gives_rows_or_a_message_and_then_leaves_the_file_alone(path)
             refused.append(str(path) in str(error) and path.read_bytes() == content)
     assert 20 < len(refused) < 200
     assert all(refused)
+
+
+@pytest.mark.parametrize(("cell", "value"), [("1.734e-06", 1.734e-6), ("1.125", 1.125)])
+def test_a_figure_left_as_text_among_decimal_commas_keeps_its_value(path, cell, value):
+    def edit(rows):
+        return [rows[0] | {"duration": cell}]
+
+    path.write_bytes(resaved(FIXTURES[-1].read_text("utf-8"), ";", ",", edit=edit).encode())
+    assert list(load_sweep(path).duration) == [value]
+
+
+@pytest.mark.parametrize("cell", ["1125", "1,73E-03", "1.234.567"])
+def test_a_row_whose_point_was_taken_for_a_group_is_computed_again(path, cell):
+    # LibreOffice in German makes the first two of 1.125 and 1.734e-06, and leaves the rest as text.
+    table = small_sweep(path)
+    saved = pd.read_csv(path, dtype=str)
+    saved.loc[1, "duration"] = cell
+    saved.to_csv(path, sep=";", index=False)
+    with pytest.warns(UserWarning, match="groups of digits in 1 of 2 rows"):
+        opened = load_sweep(path)
+    assert list(opened.status) == ["ok", "failed"]
+    assert list(opened.duration.isna()) == [False, True]
+    with pytest.warns(UserWarning, match="groups of digits"):
+        pd.testing.assert_frame_equal(small_sweep(path), table)
+    assert_same_rows(load_sweep(path), table)
+
+
+@pytest.mark.parametrize("delimiter", ",;")
+@pytest.mark.parametrize("column", ["notes", "mine"])
+def test_a_line_break_within_a_cell_loses_no_row(path, delimiter, column):
+    def edit(rows):
+        return [row | {column: "see,\nbelow"} for row in rows]
+
+    path.write_bytes(resaved(FIXTURES[-1].read_text("utf-8"), delimiter, edit=edit).encode())
+    SweepFile(path)
+    assert list(pd.read_csv(path)[column]) == ["see, below"] * len(load_sweep(FIXTURES[-1]))
+
+
+def test_a_sweep_saved_as_a_workbook_is_named_as_one(path):
+    load_sweep(FIXTURES[-1]).to_excel(workbook := path.with_suffix(".xlsx"))
+    with pytest.raises(ValueError, match=r"is a workbook.*as CSV"):
+        load_sweep(workbook)
