@@ -78,7 +78,8 @@ def test_arrays_of_several_axes_are_blocks(save):
     assert read_block(io.BytesIO(save(a=CUBE, n=2)), (2, 3, 4)).tolist() == CUBE.tolist()
     block = read_block(io.BytesIO(save(a=CUBE[1])), (3, 2), block=(0, 1))
     assert block.tolist() == CUBE[1, :, 2:].tolist()
-    assert array_of(save(a=CUBE, b=-CUBE), Hints(sheet="b")).tolist() == (-CUBE).tolist()
+    array, name = array_of(save(a=CUBE, b=-CUBE), Hints(sheet=2))
+    assert (array.tolist(), name) == ((-CUBE).tolist(), "b")
 
 
 def test_a_pickle_in_a_npz_is_not_run_and_no_clock_stands_in_for_it(tmp_path):
@@ -142,3 +143,29 @@ def test_what_would_crash_or_exhaust_scipy_is_refused():
     ]:
         with pytest.raises(ValueError, match=message):
             read(damaged)
+
+
+WORDS = ["1.5V", "ERR", "3.0V", "0.5V"]
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda **arrays: npz_file(**arrays, v=WORDS[1:] + WORDS[:1]),
+        lambda **arrays: mat_file(**arrays, v=cells(*WORDS)),
+        lambda **arrays: mat_file(**arrays, v=WORDS),
+        lambda **arrays: old_mat_file(**arrays, v=WORDS),
+        lambda **arrays: mat_file(**arrays, v=[]),
+        lambda **arrays: npz_file(
+            log=np.rec.fromarrays([*arrays.values(), WORDS], names=[*arrays, "v"])
+        ),
+    ],
+    ids=["npz", "cells", "characters", "version 4", "empty", "fields"],
+)
+def test_a_clock_is_not_taken_because_its_neighbour_holds_no_numbers(save):
+    with pytest.raises(ValueError, match=r"only numbers are in 'time'.*'v' holds none.*--column"):
+        read(save(time=T))
+    assert read(save(time=T), column="time") == T
+    with pytest.warns(UserWarning, match="may be an index or a clock"):
+        assert read(save(a=T)) == T
+    assert read(save(x=V)) == V

@@ -193,3 +193,45 @@ def test_more_pixels_than_the_header_states_give_a_warning():
 def test_an_image_with_no_one_reading_is_refused(content, message):
     with pytest.raises(ValueError, match=message):
         levels(content)
+
+
+@pytest.mark.parametrize("imagej", [False, True])
+def test_a_stack_that_is_stored_in_one_page_is_refused(imagej):
+    with pytest.raises(ValueError, match="several frames"):
+        levels(tiff_file(np.stack([GREY] * 5), imagej=imagej, truncate=True))
+    assert_levels(tiff_file(GREY, imagej=imagej), GREY)
+
+
+def test_a_preview_before_the_image_is_passed_over():
+    def write(file):
+        with tifffile.TiffWriter(file) as tiff:
+            tiff.write(GREY[::2, ::2], subfiletype=1)
+            tiff.write(GREY)
+
+    assert_levels(written(write), GREY)
+
+
+def test_a_maps_mark_for_no_data_gives_a_warning_if_a_pixel_has_it():
+    tags = [(42113, "s", 0, "-9999")]
+    assert_levels(tiff_file(np.int16([[3, 4]]), extratags=tags), [[3, 4]])
+    with pytest.warns(UserWarning, match="-9999, its mark for no data"):
+        assert_levels(tiff_file(np.int16([[3, -9999]]), extratags=tags), [[3, -9999]])
+
+
+def test_an_image_has_no_sheets():
+    with pytest.raises(ValueError, match=r"--sheet\) does not apply"):
+        read_block(io.BytesIO(png_file([[3, 4]])), (1, 2), sheet=2)
+
+
+@pytest.mark.parametrize(
+    ("start", "named"),
+    [
+        (b"\0\0\0\x18ftypheic", "an image in a format"),
+        (b"FORM\0\0\0\x2eAIFF", "audio, but no WAV"),
+        (b"\xff\xfb\x90\0", "compressed audio"),
+        (b"<table>\n<tr><td>1</td></tr>", "a web page"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(start, named):
+    with pytest.raises(ValueError, match=f"This is {named}"):
+        read_block(io.BytesIO(start + bytes(40)), (1, 2))

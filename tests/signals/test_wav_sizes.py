@@ -75,4 +75,25 @@ def test_sizes_that_leave_a_doubt_give_a_warning(content, count, warning):
 
 def test_a_channel_knows_its_length_and_place():
     right = contents_of(wav_file(SAMPLES, channels=2), "", Hints()).choose("right", None)
-    assert (right.length, right.place(slice(4, 20))) == (30, "frames 4 to 19")
+    assert (right.length, right.place(slice(4, 20))) == (30, "frames 5 to 20")
+
+
+@pytest.mark.parametrize(
+    ("code", "levels"),
+    [
+        (6, {0xD5: 8, 0x55: -8, 0xC5: 264, 0x80: 5504, 0xAA: 32256, 0x2A: -32256}),
+        (7, {0xFF: 0, 0xFE: 8, 0xEF: 132, 0x40: -1884, 0x80: 32124, 0x00: -32124}),
+    ],
+    ids=["A-law", "mu-law"],
+)
+def test_telephone_audio_has_the_levels_of_g711(code, levels):
+    content = bytearray(wav_file(bytes(levels), bits=8))
+    content[20] = code
+    assert read(content) == [level / 2**15 for level in levels.values()]
+
+
+@pytest.mark.parametrize("guid_start", [b"\0\1\0\0", b"\0\0\0\1"])
+def test_a_big_endian_extensible_header(guid_start):
+    layout = struct.pack(">HHIIHHHHI", 0xFFFE, 1, 8000, 16000, 2, 16, 22, 16, 4) + guid_start
+    body = b"WAVEfmt \0\0\0\x28" + layout + bytes(12) + b"data\0\0\0\4\x40\0\xe0\0"
+    assert read(b"RIFX" + struct.pack(">I", len(body)) + body) == [0.5, -0.25]

@@ -1,10 +1,12 @@
 import datetime
 import io
+import re
 import struct
 
 import pandas as pd
 import pytest
 
+from cirq_dct.cli.signal_source import SignalSource
 from cirq_dct.signals import read_block, read_signal
 from cirq_dct.signals.reading.formats import Hints, contents_of
 from tests.signals.writers import (
@@ -190,3 +192,51 @@ def test_a_workbook_is_held_to_its_unpacked_size():
 def test_other_formats_have_no_sheets():
     with pytest.raises(ValueError, match=r"--sheet\) does not apply"):
         read(b"1\n2\n", sheet=1)
+
+
+def with_formulas(save, values, formulas):
+    """A column of values, and below it formulas that each have the value 9 stored."""
+    if save is xlsx_file:
+        content = save({"Run": [[cell] for cell in (*values, *(f"={f}" for f in formulas))]})
+        return edited(
+            content, re.search(rb"<v ?/>|<v></v>", members_of(content)[SHEET])[0], b"<v>9</v>"
+        )
+    cell = '<t:table-cell t:formula="of:={}" office:value-type="float" office:value="9"/>'
+    cells = [cell.format(re.sub(r"([$\w]+):([$\w]+)", r"[.\1:.\2]", f)) for f in formulas]
+    return save({"Run": [[cell] for cell in (*values, *cells)]})
+
+
+@pytest.mark.parametrize("save", [xlsx_file, ods_file])
+def test_a_sum_below_the_samples_is_no_sample(save):
+    with pytest.warns(UserWarning, match="'Run', row 5: a formula over the cells above"):
+        samples = read_signal(io.BytesIO(with_formulas(save, V, ["SUM(A1:A4)", "MAX($A$1:$A$4)"])))
+    assert samples.tolist() == V
+    for formulas in (["SUM(A3:A4)", "SUM(A4:A5)"], ["SUM(B1:B4)", "SUM(AA1:AA4)"]):
+        assert read_signal(io.BytesIO(with_formulas(save, V, formulas))).tolist() == [*V, 9, 9]
+
+
+def test_a_signal_that_is_too_long_is_refused_by_the_start_of_its_sheet(tmp_path):
+    path = tmp_path / "long.ods"
+    # The last row would give another message if it were reached.
+    path.write_bytes(ods_file({"Run": [repeated(20_000, 1, 7), repeated(1, 10**9, 1)]}))
+    with pytest.raises(ValueError, match=r"limited to 16,384.*--window.*first 17,000 rows"):
+        SignalSource(signal=str(path)).read_amplitudes()
+    path.write_bytes(ods_file({"Run": [repeated(20_000, 1, 7), *COLUMN]}))
+    samples, reading = SignalSource(signal=str(path), window="20000:4").read_amplitudes()
+    assert (samples.tolist(), reading.available) == (V, 20_004)
+
+
+def test_a_table_far_down_its_sheet_is_read_whole(tmp_path):
+    path = tmp_path / "low.ods"
+    path.write_bytes(ods_file({"Run": [repeated(16_998, 1), *COLUMN]}))
+    assert SignalSource(signal=str(path)).read_amplitudes()[0].tolist() == V
+
+
+@pytest.mark.parametrize(
+    ("filler", "limit"),
+    [(b"<c/>" * 2**21, "cells"), (b"<a/>" * 2**22, "XML")],
+    ids=["cells", "others"],
+)
+def test_elements_are_counted_before_they_are_parsed(filler, limit):
+    with pytest.raises(ValueError, match=f"past the limit of [0-9,]+ {limit}"):
+        read(edited(xlsx_file({"Run": COLUMN}), b"<sheetData>", b"<sheetData><" + filler))

@@ -15,6 +15,7 @@ from cirq_dct.signals.reading.account import Reading
 from cirq_dct.signals.reading.formats import Hints, array_of, contents_of, is_image, pixels_of
 from cirq_dct.signals.reading.parts import Part, array_part, matrix_part, series_part, table_part
 from cirq_dct.signals.reading.series import Contents
+from cirq_dct.signals.reading.workbooks.sheets import Preview
 from cirq_dct.signals.sizing import (
     Pair,
     fit_shape,
@@ -114,18 +115,25 @@ def series_and_reading(
     column: int | str | None,
     row: int | str | None,
     window: Pair | None,
-    check_length: Callable[[int], object] = lambda _: None,
+    check_length: Callable[[int], object] | None = None,
 ) -> tuple[np.ndarray, Reading]:
     """`read_signal`, and what it read. `check_length` may refuse before anything is converted."""
+
+    def checked_part(contents: Contents) -> Part:
+        part = series_part(contents, contents.choose(column, row), row is not None, window)
+        if check_length:
+            check_length(part.count)
+        return part
+
+    # The start of a long sheet can only show that a whole column is too long.
+    preview = checked_part if check_length and window is None and row is None else None
     with _opened(path) as content:
         if is_image(content):
             raise ValueError(
                 "This is an image, which needs the two-dimensional transform: give two sizes "
                 "(--points 8x8) and choose a part by --block alone, or use read_block."
             )
-        contents = _contents(content, path, hints)
-        part = series_part(contents, contents.choose(column, row), row is not None, window)
-        check_length(part.count)
+        part = checked_part(_contents(content, path, hints, preview))
         samples = as_signal(part.read())
         return samples, part.reading(_name(path), samples)
 
@@ -141,13 +149,14 @@ def block_and_reading(
                 f"Images and the block option (--block) are for two axes, not {len(sides)}."
             )
         if is_image(content):
+            hints.refuse_sheet()
             part = matrix_part(pixels_of(content, channel), sides, block, channel)
         elif channel is not None:
             raise ValueError("This is no image, so the channel option does not apply.")
         elif len(sides) == 2:
             part = table_part(_contents(content, path, hints), sides, block)
         elif (array := array_of(content, hints)) is not None:
-            part = array_part(array, hints.sheet)
+            part = array_part(*array)
         else:
             part = _flat_run(_contents(content, path, hints))
             fitted_length(part.count, math.prod(sides), pad)
@@ -167,6 +176,7 @@ def blocks_and_reading(
     """Every block of an image or a table, as `image_blocks` arranges them."""
     with _opened(path) as content:
         if is_image(content):
+            hints.refuse_sheet()
             pixels = pixels_of(content, channel)
             part = matrix_part(pixels, pixels.shape, None, channel)
         elif channel is not None:
@@ -217,8 +227,10 @@ def _name(path: Source) -> str:
     return str(getattr(path, "name", "<input>"))
 
 
-def _contents(content: bytes, path: Source, hints: Hints) -> Contents:
-    contents = contents_of(content, _name(path), hints)
+def _contents(
+    content: bytes, path: Source, hints: Hints, preview: Preview | None = None
+) -> Contents:
+    contents = contents_of(content, _name(path), hints, preview)
     if contents.doubt:
         warnings.warn(f"{_name(path)}: {contents.doubt}", stacklevel=4)
     return contents

@@ -45,7 +45,7 @@ from cirq_dct.signals.reading.workbooks.opendocument import (
     is_ods,
     ods_sheets,
 )
-from cirq_dct.signals.reading.workbooks.sheets import Sheet, workbook_contents
+from cirq_dct.signals.reading.workbooks.sheets import Preview, Sheet, workbook_contents
 
 _IMAGE = re.compile(
     rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|RIFF....WEBP|" + TIFF.pattern
@@ -58,7 +58,17 @@ _UNREAD_FORMATS = {
         "compressed twice, or not by gzip, bzip2, xz or ZIP. Unpack it first"
     ),
     rb"\x80[\x02-\x05]": "a pickle, which could run code and is never loaded. Use np.save",
-    rb"fLaC|OggS|ID3[\x02-\x04]": "compressed audio. Convert it to WAV",
+    rb"fLaC|OggS|ID3[\x02-\x04]|(?s:....)ftypM4A|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]": (
+        "compressed audio. Convert it to WAV"
+    ),
+    rb"FORM(?s:....)AIF[FC]|riff\x2e\x91|caff\0|\.snd\0": "audio, but no WAV. Convert it to WAV",
+    rb"(?s:....)(ftyp(avif|hei[cx]|mif1)|jP  \r\n)|P7\nWIDTH ": (
+        "an image in a format that is not read. Save it as PNG or TIFF"
+    ),
+    rb"(?i)(\xef\xbb\xbf)?\s*+<(!doctype html|html|table)[\s>]": (
+        "a web page, though some programs name it .xls. Open it in a spreadsheet program and save "
+        "it as .xlsx or CSV"
+    ),
     rb"MATLAB 7\.[03] MAT.{1,100}HDF5|MATLAB 7\.3 MAT": (
         "a MATLAB file of version 7.3, which is HDF5. Save it with save(file, name, '-v7')"
     ),
@@ -80,6 +90,13 @@ class Hints:
     decimal: str | None = None
     encoding: str | None = None
     sheet: int | str | None = None
+
+    def refuse_sheet(self) -> None:
+        if self.sheet is not None:
+            raise ValueError(
+                "This is no workbook, .npz or .mat file, so the sheet option (--sheet) does not "
+                "apply."
+            )
 
 
 def is_image(content: bytes) -> bool:
@@ -105,29 +122,28 @@ def pixels_of(content: bytes, channel: str | None) -> np.ndarray:
     return picture.grey(channel or "luma")
 
 
-def array_of(content: bytes, hints: Hints) -> np.ndarray | None:
-    """The numbers of a .npy, .npz or .mat file with all their axes; None if it is no such array."""
+def array_of(content: bytes, hints: Hints) -> tuple[np.ndarray, str] | None:
+    """The chosen array of a .npy, .npz or .mat file, and its name; None if there is no such."""
     if _is_text(_start(content)):
         return None
     variables = _variables(_unpacked(content), hints)
     return None if variables is None else chosen_array(variables, hints.sheet)
 
 
-def contents_of(content: bytes, name: str, hints: Hints) -> Contents:
+def contents_of(
+    content: bytes, name: str, hints: Hints, preview: Preview | None = None
+) -> Contents:
     if hints.decimal not in (None, ".", ","):
         raise ValueError(f"The decimal mark must be '.' or ',', not {hints.decimal!r}.")
     content = _unpacked(content)
     if (variables := _variables(content, hints)) is not None:
         return variables_contents(variables, hints.sheet)
     if (sheets := _sheets(content)) is not None:
-        return workbook_contents(sheets, hints.sheet, hints.header, hints.decimal)
+        return workbook_contents(sheets, hints.sheet, hints.header, hints.decimal, preview)
     for signature, advice in _UNREAD_FORMATS.items():
         if re.match(signature, content) and not WAV.match(content):
             raise ValueError(f"This is {advice}.")
-    if hints.sheet is not None:
-        raise ValueError(
-            "This is no workbook, .npz or .mat file, so the sheet option (--sheet) does not apply."
-        )
+    hints.refuse_sheet()
     if WAV.match(content):
         return read_wav(content)
     name = re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", name)

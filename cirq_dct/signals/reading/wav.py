@@ -17,6 +17,7 @@ _DAMAGED = "The WAV file is damaged or compressed. Save it as PCM or float WAV."
 _MAX_CHUNKS = 1000
 _LONGEST_TRAILER = 2**16
 _METADATA = re.compile(rb"LIST|id3 |ID3 |cue |smpl|bext|iXML|_PMX|JUNK")
+_A_LAW, _MU_LAW, _EXTENSIBLE = 6, 7, 0xFFFE
 
 ByteOrder = Literal["little", "big"]
 
@@ -137,15 +138,29 @@ def _decoded(layout: bytes, samples: bytes, frame: int, order: ByteOrder) -> np.
     from scipy.io import wavfile
 
     magic, mark = (b"RIFX", ">") if order == "big" else (b"RIFF", "<")
+    code, channels, bits = (int.from_bytes(layout[at : at + 2], order) for at in (0, 2, 14))
+    if code == _EXTENSIBLE:  # The true code starts a GUID, in two bytes or in four.
+        code = max(int.from_bytes(layout[at : at + 2], order) for at in (24, 26))
+    if code in (_A_LAW, _MU_LAW) and frame == channels:
+        return _g711_levels(code)[np.frombuffer(samples, np.uint8)].reshape(-1, channels)
     # SciPy refuses a byte rate that disagrees with the sample rate. Neither matters here.
-    layout = layout[:4] + struct.pack(f"{mark}II", 1, frame) + layout[12:]
-    layout += bytes(len(layout) % 2)
-    riff_size = 20 + len(layout) + len(samples)
-    header = struct.pack(f"{mark}4sI8sI", magic, riff_size, b"WAVEfmt ", len(layout)) + layout
+    header = struct.pack(f"{mark}4sI8sI", magic, 36 + len(samples), b"WAVEfmt ", 16)
+    header += struct.pack(f"{mark}HHIIHH", code, channels, 1, frame, frame, bits)
     header += struct.pack(f"{mark}4sI", b"data", len(samples))
     with failing_as(_DAMAGED):
         frames = wavfile.read(io.BytesIO(header + samples))[1]
-        return frames.reshape(len(samples) // frame, int.from_bytes(layout[2:4], order))
+        return frames.reshape(len(samples) // frame, channels)
+
+
+def _g711_levels(code: int) -> np.ndarray:
+    """The 16-bit level of each byte of telephone audio: a sign, an exponent and a mantissa."""
+    byte = np.arange(256) ^ (0xD5 if code == _A_LAW else 0xFF)
+    exponent, mantissa = byte >> 4 & 7, byte & 15
+    if code == _MU_LAW:
+        size = ((8 * mantissa + 132) << exponent) - 132
+    else:
+        size = np.where(exponent, (8 * mantissa + 132) << exponent, 16 * mantissa + 8)
+    return np.where(byte & 128, -size, size).astype(np.int16)
 
 
 def _channel(number: int, names: tuple[str, ...], levels: np.ndarray) -> Series:
@@ -157,6 +172,6 @@ def _channel(number: int, names: tuple[str, ...], levels: np.ndarray) -> Series:
 
     def place(part: slice) -> str:
         start, stop, _ = part.indices(len(levels))
-        return f"frames {start} to {stop - 1}"
+        return f"frames {start + 1} to {stop}"
 
     return Series(number, names, len(levels), read, place=place)

@@ -86,8 +86,8 @@ def netpbm_picture(content: bytes) -> Picture:
 
 def _plain_levels(raster: bytes) -> np.ndarray | None:
     """The whole numbers written out in text; None if anything else is there."""
-    raster = re.sub(rb"(?<!\S)\+(?=\d)", b"", raster) if b"+" in raster else raster
     raster = raster.rstrip(b"\x1a\0")
-    if raster.translate(None, b"0123456789 \t\r\n\v\f") or not raster.strip():
+    has_stray_plus = re.search(rb"\+(?:(?<=\S\+)|(?!\d))", raster)
+    if has_stray_plus or raster.translate(None, b"+0123456789 \t\r\n\v\f") or not raster.strip():
         return None
     return np.fromstring(raster, np.float32, sep=" ")

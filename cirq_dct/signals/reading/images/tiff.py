@@ -24,29 +24,27 @@ from cirq_dct.signals.reading.libraries import Refusal, failing_as
 from cirq_dct.signals.reading.packing import check_unpacked_size
 
 if TYPE_CHECKING:
-    from tifffile import TiffPage
+    from tifffile import TiffFile, TiffPage
 
 TIFF = re.compile(rb"II[*+]\0|MM\0[*+]")
 
-_PHOTOMETRIC_TAG = 262
+_PHOTOMETRIC_TAG, _NO_DATA_TAG = 262, 42113
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE = range(4)
 _PREMULTIPLIED_ALPHA, _STRAIGHT_ALPHA = 1, 2
 # None, LZW, Deflate, PackBits, old Deflate, LZMA and Zstandard. These unpack to a size that we
 # can check, whereas a stream of JPEG or the like states its own.
 _BYTE_COMPRESSIONS = (1, 5, 8, 32773, 32946, 34925, 50000)
 _MAX_PAGES = 64
+# ImageJ and tifffile may store further frames behind the first, and only say so in words.
+_STACK_IN_ONE_PAGE = re.compile(r'(?s)^ImageJ=.*\nimages=(?!1\b)\d|^\{"shape".*"truncated": true')
+_PREVIEW_FIRST = "The file starts with a preview. Save the image itself as plain TIFF."
 
 
 def tiff_picture(content: bytes) -> Picture:
     import tifffile
 
     with failing_as(UNREADABLE), _silenced(), tifffile.TiffFile(io.BytesIO(content)) as file:
-        page = file.pages.first
-        others = [other.aspage() for other in itertools.islice(file.pages, 1, _MAX_PAGES)]
-        if page.imagedepth > 1 or not all(other.is_reduced or other.is_mask for other in others):
-            raise Refusal(SEVERAL_FRAMES)
-        if page.is_reduced and (others or page.subifds):
-            raise Refusal("The file starts with a preview. Save the image itself as plain TIFF.")
+        page = _only_image(file)
         check_pixels(page.imagelength, page.imagewidth)
         if page.is_tiled:
             check_pixels(page.tilelength * page.tiledepth, page.tilewidth)
@@ -58,7 +56,22 @@ def tiff_picture(content: bytes) -> Picture:
                 "This TIFF's compression or colour space is read only at 8 bits. Save it as grey "
                 "or RGB, with LZW, Deflate or no compression."
             )
+        if page.index:
+            raise Refusal(_PREVIEW_FIRST)
         return pillow_picture(content)
+
+
+def _only_image(file: "TiffFile") -> "TiffPage":
+    """The one page that is no preview or mask."""
+    pages = [page.aspage() for page in itertools.islice(file.pages, _MAX_PAGES)]
+    images = [page for page in pages if not (page.is_reduced or page.is_mask)]
+    if not images and (len(pages) > 1 or pages[0].subifds):
+        raise Refusal(_PREVIEW_FIRST)
+    page = (images or pages)[0]
+    is_stack = page.imagedepth > 1 or _STACK_IN_ONE_PAGE.search(page.description)
+    if len(images) > 1 or is_stack:
+        raise Refusal(SEVERAL_FRAMES)
+    return page
 
 
 def _picture(page: "TiffPage") -> Picture:
@@ -80,7 +93,7 @@ def _picture(page: "TiffPage") -> Picture:
     elif kind in "bu" and page.bitspersample in (1, 2, 4):
         stretch, white = np.uint8(255 // white), 255
         colours, alpha = colours * stretch, None if alpha is None else alpha * stretch
-    doubt = ""
+    doubt = _doubt_of_gaps(page, samples)
     if photometric == _WHITE_IS_ZERO and kind == "f":
         doubt = "The image's floats have zero for white and no black, so they are read as stored."
     elif photometric == _WHITE_IS_ZERO:
@@ -88,6 +101,15 @@ def _picture(page: "TiffPage") -> Picture:
     is_premultiplied = has_alpha and extras[0] == _PREMULTIPLIED_ALPHA
     orientation = page.tags.valueof(ORIENTATION_TAG)
     return Picture(colours, white, alpha, is_premultiplied, orientation, doubt)
+
+
+def _doubt_of_gaps(page: "TiffPage", samples: np.ndarray) -> str:
+    """A warning if a map has pixels at the level that it declares to mean no measurement."""
+    if _NO_DATA_TAG not in page.tags or not (samples == page.nodata).any():
+        return ""
+    return (
+        f"The image has pixels of {page.nodata:g}, its mark for no data. They are read as stored."
+    )
 
 
 def _samples(page: "TiffPage") -> np.ndarray:

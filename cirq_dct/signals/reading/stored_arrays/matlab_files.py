@@ -69,7 +69,7 @@ def _version_4_variables(content: bytes) -> list[Variable]:
     if at != len(content):
         raise Refusal(_DAMAGED)
     return [
-        _text(name) if kind == "char" else _numeric(name, shape, [content], name)
+        _text(name, shape[:1]) if kind == "char" else _numeric(name, shape, [content], name)
         for name, shape, kind in whosmat(io.BytesIO(content))
     ]
 
@@ -145,7 +145,7 @@ class _Walk:
         if not name:
             return []  # MATLAB's own store for objects.
         if kind in (_CHAR, _FUNCTION):
-            return [_text(name)]
+            return [_text(name, shape[:1])]  # Each row of characters is one text.
         if kind == _CELL:
             return self._members(name, shape, [""], parts, depth)
         if kind == _STRUCT:
@@ -186,6 +186,8 @@ class _Walk:
             numeric = [variable for variable in flat if variable.size and not variable.is_text]
             if len(numeric) > 1 and all(variable.size == 1 for variable in numeric):
                 flat = [_gathered(name + field, shape, held)]
+            elif len(flat) > 1 and all(variable.is_text for variable in flat):
+                flat = [_text(name + field, shape)]
             found += flat
         return found
 
@@ -198,8 +200,8 @@ def _variable(name: str, shape: tuple[int, ...]) -> Variable:
     return Variable(name, f"variable {name!r}", shape)
 
 
-def _text(name: str) -> Variable:
-    return attrs.evolve(_variable(name, ()), fault="holds no numbers.", is_text=True)
+def _text(name: str, shape: tuple[int, ...]) -> Variable:
+    return attrs.evolve(_variable(name, shape), fault="holds no numbers.", is_text=True)
 
 
 def _object(name: str, kind: str) -> Variable:

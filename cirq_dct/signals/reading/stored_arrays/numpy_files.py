@@ -69,6 +69,8 @@ def _variable(name: str, label: str, head: bytes, size: int, read: Callable[[], 
         is_numeral = dtype.kind in "SU" and re.fullmatch(rb"\s*[-+.]*\d[^-:/]*(e-\d+)?", first)
         is_text = not is_numeral or math.prod(shape) == 1
         fault = f"holds {dtype}, but a signal holds only numbers. Save them as float."
+        # Dates are no values in disguise, so their number is of no interest.
+        shape = shape if dtype.kind in "SU" else ()
         return Variable(name, label, shape, fault=fault, is_text=is_text)
 
     @functools.cache
@@ -87,4 +89,5 @@ def _variable(name: str, label: str, head: bytes, size: int, read: Callable[[], 
     fields = [
         (n + 1, field) for n, field in enumerate(names) if dtype[n].base.kind in _NUMERIC_KINDS
     ]
-    return Variable(name, label, shape, load, tuple(fields))
+    texts = tuple(field for n, field in enumerate(names) if dtype[n].base.kind in "SU")
+    return Variable(name, label, shape, load, tuple(fields), text_fields=texts)

@@ -10,8 +10,10 @@ from cirq_dct.signals.arrays import as_numbers, check_size
 from cirq_dct.signals.axes import join_axes
 from cirq_dct.signals.reading.series import Contents, Series
 from cirq_dct.signals.reading.sheet_choice import find_sheet, listed
+from cirq_dct.signals.reading.tables.cell_kinds import names_a_clock
 
 _MAX_COLUMNS = 2**16
+_CLOCK_SAMPLES = 1000
 
 
 @attrs.frozen
@@ -23,6 +25,7 @@ class Variable:
         fields: The numbers and names of a structured array's numeric fields.
         fault: Why it cannot be read, if so.
         is_text: Whether it is known to hold no samples, but labels or dates.
+        text_fields: The names of a structured array's fields of text.
     """
 
     name: str
@@ -32,6 +35,7 @@ class Variable:
     fields: tuple[tuple[int, str], ...] | None = None
     fault: str = ""
     is_text: bool = False
+    text_fields: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:
@@ -50,7 +54,11 @@ class Variable:
 def variables_contents(variables: Sequence[Variable], sheet: int | str | None) -> Contents:
     indices = _candidates(variables, sheet)
     if len(indices) == 1:
-        return _table(variables[indices[0]])
+        chosen = variables[indices[0]]
+        unread = list(chosen.text_fields)
+        if sheet is None:
+            unread += [other.name for other in variables if _could_be_values(other, chosen)]
+        return _guarded(_table(chosen), unread)
     names = [variable.name for variable in variables]
     if not indices:
         looked_at = listed(names, range(len(names))) or "the file"
@@ -67,13 +75,40 @@ def variables_contents(variables: Sequence[Variable], sheet: int | str | None) -
     )
 
 
-def chosen_array(variables: Sequence[Variable], sheet: int | str | None) -> np.ndarray | None:
-    """The one array that is meant, with all its axes; None if it has fields or rivals."""
+def _could_be_values(other: Variable, chosen: Variable) -> bool:
+    """Whether it is passed over, yet could be what was measured at the chosen one's times."""
+    if other.is_text:
+        return other.size == chosen.size > 1
+    return other is not chosen and other.size == 0
+
+
+def _guarded(contents: Contents, unread: Sequence[str]) -> Contents:
+    """The contents, with a clock not taken just because its neighbour holds no numbers."""
+    if not unread or len(contents.columns) != 1 or not (only := contents.columns[0]).names:
+        return contents
+    name = only.names[-1]
+    start = only.read(slice(_CLOCK_SAMPLES))
+    if np.iscomplexobj(start) or len(start) < 2 or not (start[1:] > start[:-1]).all():
+        return contents
+    message = (
+        f"The only numbers are in {name!r}, which may be an index or a clock, while {unread[0]!r} "
+        "holds none. Save the samples as numbers, or choose with the column option (--column)."
+    )
+    if names_a_clock(name):
+        return attrs.evolve(contents, objection=message)
+    steps = np.diff(start)
+    return attrs.evolve(contents, caveat=message * np.allclose(steps, steps[0], atol=0))
+
+
+def chosen_array(
+    variables: Sequence[Variable], sheet: int | str | None
+) -> tuple[np.ndarray, str] | None:
+    """The one array that is meant, and its name; None if it has fields or rivals."""
     indices = _candidates(variables, sheet)
     if len(indices) != 1 or (variable := variables[indices[0]]).fields is not None:
         return None
     variable.check()
-    return as_numbers(variable.load())
+    return as_numbers(variable.load()), variable.name
 
 
 def _candidates(variables: Sequence[Variable], sheet: int | str | None) -> list[int]:

@@ -3,6 +3,7 @@
 import collections
 import datetime
 import itertools
+import re
 from collections.abc import Iterable, Sequence
 
 import attrs
@@ -14,6 +15,8 @@ from cirq_dct.signals.reading.numerals import decimal_mark, is_number, is_sample
 MISSING = "#N/A"
 
 _MAX_CELLS = 2**21
+# A range within one column, as Excel writes it (B2:B9) and as OpenDocument does ([.B2:.B9]).
+_COLUMN_RANGE = re.compile(r"[(,;] ?(?:\[\.)?([A-Z]{1,3})\d{1,7}:\.?\1(\d{1,7})\b")
 
 
 @attrs.frozen
@@ -27,6 +30,23 @@ UNSAVED_FORMULA = Fault(
     "a formula whose value was not stored. Open the workbook in a spreadsheet program and save it"
 )
 _GAP = Fault("nothing, so a sample is missing. Fill it in, or delete the row")
+
+
+@attrs.frozen
+class Summary:
+    """The value of a formula over its own column, whose range ends in `last_row`, from 0."""
+
+    value: object
+    last_row: int
+
+
+def formula_cell(value: object, formula: str, column: int) -> object:
+    """A formula's stored value, as a `Summary` if the formula gathers cells of its own column."""
+    for letters, last in _COLUMN_RANGE.findall(formula.replace("$", "")):
+        number = sum((ord(letter) - 64) * 26**n for n, letter in enumerate(reversed(letters)))
+        if number == column + 1:
+            return Summary(value, int(last) - 1)
+    return value
 
 
 def error_cell(code: object) -> Fault:
@@ -48,13 +68,16 @@ class Cells:
         rows: Their texts, with a decimal point, each row up to its last filled cell.
         faults: Those that stand in `rows` as missing, by row and column from 0.
         cost: The cells gone through so far, with those of earlier sheets.
+        doubt: A warning, if `tidy` left out what could be samples.
     """
 
     def __init__(self, values: Iterable[Sequence[object]], cost: int) -> None:
         self.rows: list[list[str]] = []
         self.faults: dict[tuple[int, int], Fault] = {}
         self.cost = cost
+        self.doubt = ""
         self._has_number_cell = False
+        self._summaries: dict[tuple[int, int], int] = {}
         self._text_cells: list[tuple[int, int]] = []
         empty: list[str] = []  # Shared, since a million rows may lie between two cells.
         for row in values:
@@ -71,12 +94,16 @@ class Cells:
         """Settle what means something else in a sheet than in a text file."""
         self._convert_decimal_commas(decimal)
         self._drop_side_notes()
+        self._drop_summaries()
         self._mark_gaps()
         check_cells(sum(map(bool, self.rows)) * max(map(len, self.rows), default=0))
 
     def _texts(self, row: Sequence[object]) -> list[str]:
         texts = list(map(_text, row))
         for column, value in enumerate(row):
+            if isinstance(value, Summary):
+                self._summaries[len(self.rows), column] = value.last_row
+                value = value.value
             if isinstance(value, Fault):
                 self.faults[len(self.rows), column] = value
             elif isinstance(value, str) and texts[column]:
@@ -120,6 +147,28 @@ class Cells:
             del row[width:]
             _trim_empty_end(row)
 
+    def _drop_summaries(self) -> None:
+        """Drop the closing rows whose only numbers are formulas over the cells above them."""
+        if not self._summaries:
+            return
+        closing: list[tuple[int, int]] = []
+        for down in reversed(range(len(self.rows))):
+            values = [(down, n) for n, text in enumerate(self.rows[down]) if _is_value(text)]
+            if not all(cell in self._summaries for cell in values):
+                break
+            closing += values
+        if not closing:
+            return
+        first = closing[-1][0]
+        # Formulas that build on each other, as in a recurrence, make samples.
+        if all(self._summaries[cell] < first for cell in closing):
+            del self.rows[first:]
+            self.faults = {cell: fault for cell, fault in self.faults.items() if cell[0] < first}
+            self.doubt = (
+                f"row {first + 1}: a formula over the cells above looks like a summary, and is "
+                "not read as a sample."
+            )
+
     def _mark_gaps(self) -> None:
         """An empty row in a lone column is a missing sample, unless all are spaced alike."""
         filled = [down for down, row in enumerate(self.rows) if row]
@@ -160,6 +209,8 @@ def _text(value: object) -> str:
             return repr(value).removesuffix(".0")
         case Fault():
             return MISSING
+        case Summary():
+            return _text(value.value)
         case bool():
             return str(value).upper()
         case datetime.timedelta():

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import itertools
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -9,10 +10,18 @@ from typing import Any
 
 from cirq_dct.signals.reading.libraries import Refusal, failing_as
 from cirq_dct.signals.reading.packing import Archive, check_unpacked_size
-from cirq_dct.signals.reading.workbooks.cells import UNSAVED_FORMULA, check_cells, error_cell
+from cirq_dct.signals.reading.workbooks.cells import (
+    UNSAVED_FORMULA,
+    check_cells,
+    error_cell,
+    formula_cell,
+)
 from cirq_dct.signals.reading.workbooks.sheets import DAMAGED, MAX_WORKBOOK_BYTES, Sheet, check_xml
 
 XLS = re.compile(rb"\xd0\xcf\x11\xe0")
+
+_FORMULA = re.compile(rb"[<:]f[\s>/]")
+_FORMULA_WITH_RESULT = re.compile(rb"(?:f>|/>)\s*+<(?:\w+:)?v>(?!0?<)")
 
 
 def is_xlsx(archive: Archive) -> bool:
@@ -30,12 +39,16 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
     check_unpacked_size(sum(archive.sizes[name] for name in names), MAX_WORKBOOK_BYTES)
     # openpyxl gets only what has been unpacked within the limit: no pictures and no macros.
     copy = io.BytesIO()
-    has_formulas = awaits_calculation = False
+    with_formulas, with_results, awaits_calculation = set(), set(), False
     with zipfile.ZipFile(copy, "w") as parts:
         for name in names:
             check_xml(part := archive.read(name))
+            check_cells(part.count(b"<c ") + part.count(b"<c>") + part.count(b"<c/"))
             parts.writestr(name, part)
-            has_formulas |= bool(re.search(rb"[<:]f[\s>/]", part))
+            if _FORMULA.search(part):
+                with_formulas.add(name)
+                if _FORMULA_WITH_RESULT.search(part):
+                    with_results.add(name)
             awaits_calculation |= bool(re.search(rb"fullCalcOnLoad=.(1|true)", part))
 
     @functools.cache
@@ -45,31 +58,26 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
 
     def cells(name: str, data_only: bool) -> Iterator[Sequence[Any]]:
         sheet = workbook(data_only)[name]
-        if sheet in workbook(data_only).chartsheets:
-            return
         sheet.reset_dimensions()  # The stated extent is often wrong, and would cut the table.
-        count = 0
-        for row in sheet.iter_rows():
-            check_cells(count := count + (len(row) or 1))
-            yield row
+        return sheet.iter_rows()
 
-    def rows(name: str) -> list[Any]:
-        # openpyxl shows either a formula or its value, so formulas take a second pass.
-        values: list[Any] = [
-            list(map(_xlsx_value, row)) if row else () for row in cells(name, True)
-        ]
-        formulas = [
-            (down, across)
-            for down, row in enumerate(cells(name, False) if has_formulas else ())
-            for across, cell in enumerate(row)
-            if cell.data_type == "f"
-        ]
+    def rows(name: str) -> Iterator[list[object]]:
+        sheet = workbook(True)[name]
+        if sheet in workbook(True).chartsheets:
+            return
+        path = sheet._worksheet_path  # openpyxl has no public name for a sheet's part.
         # A library that cannot calculate stores nothing, or zeros and a request to recalculate.
-        has_stand_ins = awaits_calculation and not any(values[i][j] for i, j in formulas)
-        for down, across in formulas:
-            if has_stand_ins or values[down][across] is None:
-                values[down][across] = UNSAVED_FORMULA
-        return values
+        has_stand_ins = awaits_calculation and path not in with_results
+        # openpyxl shows either a formula or its value, so formulas take a second reader.
+        formulas = cells(name, False) if path in with_formulas else itertools.repeat(())
+        for stored, written in zip(cells(name, True), formulas, strict=False):
+            values = list(map(_xlsx_value, stored))
+            for across, cell in enumerate(written):
+                if cell.data_type == "f":
+                    is_unsaved = has_stand_ins or values[across] is None
+                    value = UNSAVED_FORMULA if is_unsaved else values[across]
+                    values[across] = formula_cell(value, str(cell.value), across)
+            yield values
 
     with failing_as(DAMAGED):
         book = workbook(True)

@@ -13,7 +13,12 @@ from xml.etree.ElementTree import Element
 
 from cirq_dct.signals.reading.libraries import failing_as
 from cirq_dct.signals.reading.packing import Archive, check_unpacked_size
-from cirq_dct.signals.reading.workbooks.cells import UNSAVED_FORMULA, check_cells, error_cell
+from cirq_dct.signals.reading.workbooks.cells import (
+    UNSAVED_FORMULA,
+    check_cells,
+    error_cell,
+    formula_cell,
+)
 from cirq_dct.signals.reading.workbooks.sheets import DAMAGED, MAX_WORKBOOK_BYTES, Sheet, check_xml
 
 FLAT_ODS = re.compile(rb"(\xef\xbb\xbf)?<\?xml[^>]{0,200}>\s{0,200}<office:document\s")
@@ -87,6 +92,8 @@ def _values(row: Element) -> list[object]:
             value, repeats = _value(cell), _repeats(cell, "columns")
             if value is not None:
                 check_cells(len(values) + empty + repeats)
+                if formula := cell.get(_TABLE + "formula"):
+                    value = formula_cell(value, formula, len(values) + empty)
                 values += [None] * empty + [value] * repeats
             empty = empty + repeats if value is None else 0
     return values

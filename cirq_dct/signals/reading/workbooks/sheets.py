@@ -1,7 +1,9 @@
 """Choosing a workbook's sheet, and finding the table in its cells."""
 
 import collections
+import itertools
 import re
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 
 import attrs
@@ -12,9 +14,19 @@ from cirq_dct.signals.reading.series import Contents, LazySeries, Series
 from cirq_dct.signals.reading.sheet_choice import find_sheet, listed
 from cirq_dct.signals.reading.text_tables import read_cells
 from cirq_dct.signals.reading.workbooks.cells import MISSING, Cells
+from cirq_dct.signals.sizing import MAX_LOADED
 
 MAX_WORKBOOK_BYTES = 32 * 2**20
 DAMAGED = "The workbook is damaged, cut short or has a password. Save it again, or as CSV."
+
+# Enough rows to show that a signal is too long to load, below any usual preamble.
+_PREVIEW_ROWS = 17_000
+# Enough rows to show that most sheets hold numbers.
+_GLANCE_ROWS = 100
+# More than a sheet of numbers has within the limit of bytes.
+_MAX_ELEMENTS = 3 * 2**20
+
+Preview = Callable[[Contents], object]
 
 
 @attrs.frozen
@@ -29,39 +41,74 @@ class Sheet:
     is_hidden: bool
     rows: Callable[[], Iterable[Sequence[object]]]
 
-    def cells(self, cost_so_far: int = 0) -> Cells:
+    def cells(self, row_count: int | None = None, cost_so_far: int = 0) -> Cells:
+        """Those of the first so many rows, or of all."""
         with failing_as(DAMAGED):
-            return Cells(self.rows(), cost_so_far)
+            return Cells(itertools.islice(self.rows(), row_count), cost_so_far)
 
 
 def check_xml(part: bytes) -> None:
     """No workbook declares entities, by which a few bytes of XML expand to any size."""
     if b"<!ENTITY" in part.replace(b"\0", b""):
         raise Refusal(DAMAGED)
+    if part.count(b"<") - part.count(b"</") > _MAX_ELEMENTS:
+        raise Refusal(
+            f"The workbook is past the limit of {_MAX_ELEMENTS:,} XML elements in one part. Copy "
+            "the cells that you need to a new one."
+        )
 
 
 def workbook_contents(
-    sheets: Sequence[Sheet], wanted: int | str | None, header: bool | None, decimal: str | None
+    sheets: Sequence[Sheet],
+    wanted: int | str | None,
+    header: bool | None,
+    decimal: str | None,
+    preview: Preview | None = None,
 ) -> Contents:
+    """The table in a sheet. `preview` sees the start of a long one, and may refuse it by that."""
     if wanted is None:
-        sheet, cells = _only_sheet_with_numbers(sheets)
+        sheet = _only_sheet_with_numbers(sheets)
     else:
         sheet = sheets[find_sheet([sheet.name for sheet in sheets], wanted, "sheet")]
-        cells = sheet.cells()
-    cells.tidy(decimal)
-    return _SheetTable(f"sheet {sheet.name!r}", cells).contents(header)
+
+    def table(cells: Cells) -> Contents:
+        cells.tidy(decimal)
+        return _SheetTable(f"sheet {sheet.name!r}", cells).contents(header)
+
+    cells = sheet.cells(_PREVIEW_ROWS if preview else None)
+    if preview and len(cells.rows) == _PREVIEW_ROWS:
+        _show_start(lambda: table(cells), preview)
+        return table(sheet.cells())
+    return table(cells)
 
 
-def _only_sheet_with_numbers(sheets: Sequence[Sheet]) -> tuple[Sheet, Cells]:
-    found, cost = {}, 0
+def _show_start(start: Callable[[], Contents], preview: Preview) -> None:
+    try:
+        contents = start()
+    except ValueError:
+        return  # The table may lie further down.
+    if not contents.columns or contents.columns[0].length <= MAX_LOADED:
+        return
+    try:
+        with warnings.catch_warnings(action="ignore"):  # The whole sheet gives them again.
+            preview(contents)
+    except ValueError as error:
+        raise ValueError(f"{error} Only the first {_PREVIEW_ROWS:,} rows were counted.") from None
+
+
+def _only_sheet_with_numbers(sheets: Sequence[Sheet]) -> Sheet:
+    found, cost = [], 0
     for index, sheet in enumerate(sheets):
-        if not sheet.is_hidden:
-            cells = sheet.cells(cost)
-            cost = cells.cost
-            if cells.holds_numbers():
-                found[index] = sheet, cells
+        if sheet.is_hidden:
+            continue
+        cells = sheet.cells(_GLANCE_ROWS, cost)
+        if len(cells.rows) == _GLANCE_ROWS and not cells.holds_numbers():
+            cells = sheet.cells(None, cost)
+        cost = cells.cost
+        if cells.holds_numbers():
+            found.append(index)
     if len(found) == 1:
-        return found.popitem()[1]
+        return sheets[found[0]]
     names = [sheet.name for sheet in sheets]
     choose = "by name or number with the sheet option (--sheet)"
     if found:
@@ -91,7 +138,7 @@ class _SheetTable:
             columns=self._all_placed(table.columns),
             spare=self._all_placed(table.spare),
             rows=lambda: self._all_placed(table.rows()),
-            doubt=self._labelled(table.doubt),
+            doubt=self._labelled(" ".join(filter(None, [table.doubt, self.cells.doubt]))),
             caveat=self._labelled(table.caveat),
             objection=self._lost_column(table) or self._labelled(table.objection),
         )
