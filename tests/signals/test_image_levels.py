@@ -230,6 +230,8 @@ def test_an_image_has_no_sheets():
         (b"FORM\0\0\0\x2eAIFF", "audio, but no WAV"),
         (b"\xff\xfb\x90\0", "compressed audio"),
         (b"<table>\n<tr><td>1</td></tr>", "a web page"),
+        (b'<?xml version="1.0"?>\n<Workbook xmlns="">', "a workbook of Excel 2003"),
+        (b"Octave-1-L", "in Octave's own"),
     ],
 )
 def test_a_format_that_is_not_read_is_named(start, named):

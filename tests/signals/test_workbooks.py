@@ -240,3 +240,11 @@ def test_a_table_far_down_its_sheet_is_read_whole(tmp_path):
 def test_elements_are_counted_before_they_are_parsed(filler, limit):
     with pytest.raises(ValueError, match=f"past the limit of [0-9,]+ {limit}"):
         read(edited(xlsx_file({"Run": COLUMN}), b"<sheetData>", b"<sheetData><" + filler))
+
+
+@any_format
+def test_a_sum_without_a_formula_or_a_label_gives_a_warning(save):
+    with pytest.warns(UserWarning, match="column 2 is the sum of those above"):
+        read_signal(io.BytesIO(save(table([3, 5, 4, 6, 18]))), column="v")
+    for values in ([1, 1, 2, 4, 8, 16], [3, -5, 4, 6, 8]):
+        assert read_signal(io.BytesIO(save(table(values))), column="v").tolist() == values

@@ -73,6 +73,10 @@ _UNREAD_FORMATS = {
         "a MATLAB file of version 7.3, which is HDF5. Save it with save(file, name, '-v7')"
     ),
     rb"MATLAB \d\.\d MAT": "a MATLAB file that is damaged or cut short. Save it again",
+    rb"(?s)(\xef\xbb\xbf)?<\?xml.{0,300}<(\w+:)?Workbook\s": (
+        "a workbook of Excel 2003 or Gnumeric, in XML. Save it as .xlsx or CSV"
+    ),
+    rb"Octave-1-[LB]": "in Octave's own binary format. Save it with save -v7",
     rb"\x89HDF": "an HDF5 file. Save the samples as CSV or .npy",
 }
 _SIGNATURE_BYTES = 512

@@ -18,7 +18,7 @@ _FALSE = "false falsch faux falso onwaar falskt falsk usann epätosi fałsz nepr
 _TRUTHS = dict.fromkeys([*_TRUE.split(), "1"], True) | dict.fromkeys([*_FALSE.split(), "0"], False)
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:[.,' \xa0\u202f]\d{3}){1,2}(?!\d)")
 # What a spreadsheet writes for 1.125, 1.234567 or 1.734e-06 if it takes points to group digits.
-_REGROUPED = re.compile(r"-?(\d{3,}|\d{1,3}(\.\d{3}){2,}|\d,\d+E[-+]\d+)")
+_REGROUPED = re.compile(r"-?(\d{3,}|\d{1,3}(\.\d{3}){2,}|\d[.,]\d+E[-+]\d+)")
 _MOST_LINES_IN_A_ROW = 20
 
 

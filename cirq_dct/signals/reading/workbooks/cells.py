@@ -1,8 +1,10 @@
 """A sheet's cells as the text that the reader of tables takes."""
 
 import collections
+import contextlib
 import datetime
 import itertools
+import math
 import re
 from collections.abc import Iterable, Sequence
 
@@ -68,7 +70,7 @@ class Cells:
         rows: Their texts, with a decimal point, each row up to its last filled cell.
         faults: Those that stand in `rows` as missing, by row and column from 0.
         cost: The cells gone through so far, with those of earlier sheets.
-        doubt: A warning, if `tidy` left out what could be samples.
+        doubt: A warning, if `tidy` found what looks like a summary.
     """
 
     def __init__(self, values: Iterable[Sequence[object]], cost: int) -> None:
@@ -95,6 +97,7 @@ class Cells:
         self._convert_decimal_commas(decimal)
         self._drop_side_notes()
         self._drop_summaries()
+        self.doubt = self.doubt or self._doubt_of_sum()
         self._mark_gaps()
         check_cells(sum(map(bool, self.rows)) * max(map(len, self.rows), default=0))
 
@@ -168,6 +171,25 @@ class Cells:
                 f"row {first + 1}: a formula over the cells above looks like a summary, and is "
                 "not read as a sample."
             )
+
+    def _doubt_of_sum(self) -> str:
+        """A warning if the last cell is its column's sum, for .xls does not show us its formulas."""
+        last = next((row for row in reversed(self.rows) if row), None)
+        if last is None or any(text and not _is_value(text) for text in last):
+            return ""  # A label tells more, to the reader of tables.
+        column = [row[len(last) - 1] for row in self.rows if len(row) >= len(last)]
+        numbers: list[float] = []
+        with contextlib.suppress(ValueError):  # The first text from below is the header.
+            numbers.extend(map(float, reversed(column)))
+        if len(set(numbers)) < 5 or not math.isclose(numbers[0], sum(numbers[1:]), rel_tol=1e-12):
+            return ""
+        # Samples of either sign, or ones that double, may add up so by chance.
+        if abs(numbers[0]) <= 2 * max(map(abs, numbers[1:])):
+            return ""
+        return (
+            f"The last value of column {len(last)} is the sum of those above it, but is read as a "
+            "sample. If it is a total, delete it or leave it out with the window option (--window)."
+        )
 
     def _mark_gaps(self) -> None:
         """An empty row in a lone column is a missing sample, unless all are spaced alike."""

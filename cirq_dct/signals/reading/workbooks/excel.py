@@ -44,7 +44,7 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
         for name in names:
             check_xml(part := archive.read(name))
             check_cells(part.count(b"<c ") + part.count(b"<c>") + part.count(b"<c/"))
-            parts.writestr(name, part)
+            parts.writestr(name, _with_extent(part))
             if _FORMULA.search(part):
                 with_formulas.add(name)
                 if _FORMULA_WITH_RESULT.search(part):
@@ -89,6 +89,11 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
             Sheet(name, book[name].sheet_state != "visible", functools.partial(rows, name))
             for name in book.sheetnames
         ]
+
+
+def _with_extent(part: bytes) -> bytes:
+    """openpyxl would parse a whole sheet in search of its extent, which we do not use."""
+    return re.sub(rb"<(\w{1,20}:|)sheetData>", rb'<\1dimension ref="A1"/>\g<0>', part, count=1)
 
 
 def _xlsx_value(cell: Any) -> object:
