@@ -166,7 +166,7 @@ def test_a_figure_left_as_text_among_decimal_commas_keeps_its_value(path, cell, 
 
 @pytest.mark.parametrize("cell", ["1125", "1,73E-03", "1.73E-03", "1.234.567"])
 def test_a_row_whose_point_was_taken_for_a_group_is_computed_again(path, cell):
-    # LibreOffice in German makes the first three of 1.125 and 1.734e-06, and leaves the rest as text.
+    # LibreOffice in German makes the first three of 1.125 and 1.734e-06, and leaves others as text.
     table = small_sweep(path)
     saved = pd.read_csv(path, dtype=str)
     saved.loc[1, "duration"] = cell

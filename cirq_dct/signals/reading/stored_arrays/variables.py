@@ -161,7 +161,7 @@ def _table(variable: Variable) -> Contents:
         def load() -> np.ndarray:
             return np.moveaxis(variable.load().reshape(height, width), axis, 0)[index]
 
-        return _series(index + 1, (), variable, length, load)
+        return _series(index + 1, (), variable, length, load, "row" if axis else "element")
 
     return Contents(
         [_whole(1, variable)] if width == 1 else [line(n, height, 1) for n in range(width)],
@@ -180,9 +180,11 @@ def _series(
     variable: Variable,
     length: int,
     load: Callable[[], np.ndarray],
+    noun: str = "element",
 ) -> Series:
     def place(part: slice) -> str:
         start, stop, _ = part.indices(length)
-        return ", ".join(filter(None, [variable.label, f"elements {start + 1} to {stop}"]))
+        span = f"{noun} {stop}" if stop == start + 1 else f"{noun}s {start + 1} to {stop}"
+        return ", ".join(filter(None, [variable.label, span]))
 
     return Series(number, names, length, lambda part: as_numbers(load()[part]), place=place)

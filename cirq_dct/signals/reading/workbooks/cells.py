@@ -173,7 +173,7 @@ class Cells:
             )
 
     def _doubt_of_sum(self) -> str:
-        """A warning if the last cell is its column's sum, for .xls does not show us its formulas."""
+        """A warning if the last cell is its column's sum, since .xls hides its formulas."""
         last = next((row for row in reversed(self.rows) if row), None)
         if last is None or any(text and not _is_value(text) for text in last):
             return ""  # A label tells more, to the reader of tables.
