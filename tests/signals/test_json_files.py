@@ -232,3 +232,23 @@ def test_any_document_or_damage_gives_samples_or_a_message():
     assert min(len(messages), len(signals)) > 100
     assert all(re.fullmatch(r"(?s)signal\.json: .{10,}[.?]", message) for message in messages)
     assert all(np.isfinite(samples).all() and samples.any() for samples in signals)
+
+
+def test_a_first_row_of_names():
+    table = [["t", "u"], *map(list, zip(T, V, strict=True))]
+    assert read_signal(file_of(table), column="u").tolist() == V
+    with pytest.raises(ValueError, match=r"u\[5\]"):
+        read_signal(file_of([*table, [4, None]]), column="u")
+    with pytest.raises(ValueError, match="'ERR' is not a number"):
+        read_signal(file_of([["x", "ERR"], ["y", 1], ["z", 2]]))
+
+
+def test_settings_are_no_series():
+    with pytest.raises(ValueError, match="no numbers"):
+        read_signal(file_of({"sample_rate": 8000, "gain": 2}))
+
+
+def test_an_axis_does_not_stand_in_for_packed_samples():
+    with pytest.raises(ValueError, match="bdata is one string"):
+        read_signal(file_of({"x": T, "y": {"dtype": "f8", "bdata": "AAAAAAAA+D8AAAAAAAACwA=="}}))
+    assert read_signal(file_of({"x": T, "id": "0123456789abcdef0123"})).tolist() == T

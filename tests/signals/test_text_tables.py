@@ -53,6 +53,10 @@ def with_commas(text):
         "500m\n-1.25\n0.004k\n2.5",
         "t,share\n0,50%\n1,-125%\n2,400%\n3,250%",
         rows("{n}a,{v}"),
+        "t,u\n" + rows("{n},{v} dB(A)"),
+        "t,u\n" + rows("{n},{v} *C"),
+        "t,u\n" + rows("{n},{v}V rms"),
+        rows("{v} 1/s"),
         "1st,0.5\n2nd,-1.25\n3rd,4\n4th,2.5",
     ],
 )
@@ -110,6 +114,7 @@ def test_an_axis_is_read_when_asked_for():
 @pytest.mark.parametrize(
     "first",
     [
+        *("ovf", "NaN%", "k.A.", "*", "½", "Sqrt[2]", "-Pi", "=A1+1", "ÿ1.5", "E-01"),
         *("ERR", "OVLD", "Overflow", "[-inf]", "-nan(ind)", "*******", "<0.01", "1.2.3", "O.5"),
         *(
             "1.5e",
@@ -195,6 +200,11 @@ def test_notations_of_programs(first, value):
         rows("{v}") + "*** END ***",
         "  u\n-----\n" + rows("{v}") + "(4 rows)",
         "{0.5, -1.25,\n 4., 2.5}",
+        "2theta\n" + rows("{v}"),
+        "dept,staff\n" + rows("Day {n},{v}"),
+        pd.Series(SAMPLES, index=[0, 0.1, 0.2, 0.3], name="u").to_csv(),
+        *(rows("agree strongly," * count + "{v}") for count in (25, 45, 90)),
+        rows("word " * 200 + ",{v}"),
         "[1]  0.50 -1.25  4.00  2.50",
         "# name: u\n# type: matrix\n# rows: 4\n# columns: 1\n" + rows(" {v}"),
         '"x"\n' + rows('"{n}" {v}'),
@@ -243,6 +253,10 @@ LABVIEW = (
         ("'my time' 'lead II'\n" + rows("{n} {v}"), "lead II"),
         ("Time (s)  Wind speed (m/s)\n" + rows("{n}  {v}"), "Wind speed"),
         ("t u\n" + rows("{n} {v} V"), "u"),
+        ('"#","t","u"\n' + rows("{n},7,{v}"), "u"),
+        ('"#","Temp, °C (LGR S/N: 12)"\n' + rows("{n},{v}"), "Temp"),
+        ("Index   time    v(1)\n------------\n" + rows("{n}\t{n}e-6\t{v}\t"), "v(1)"),
+        ("    4\n" + rows("    {n}   {v}"), 2),
         ("when\tNO2 10 m\tPM 10\n" + rows("08:0{n}\t7\t{v}"), "PM 10"),
         ("t,50 Hz,60 Hz\n" + rows("{n},7,{v}"), "60 Hz"),
         ("t,2031,2032\n" + rows("{n},7,{v}"), "2032"),
@@ -277,6 +291,9 @@ def test_files_of_instruments_and_programs(text, column):
         ("name,u\na,0.5\n#2,-1.25\nc,4\nd,2.5", "line 3 (#2,-1.25) is taken for a row"),
         ("start,0.5\n08:01,-1.25\n08:02,4\n08:03,2.5", "line 1 (start, 0.5) is read as data"),
         ("0.5\n-1.25\n---\n4\n2.5", "line 3 (---) is skipped"),
+        ("Sample rate:\n1000\n\n" + rows("{v}"), "line 2 (1000) is read as a setting's value"),
+        ("item,7\nnut,0.5\nbolt,-1.25\npin,4\nnail,2.5", "line 1 (item, 7) is read as a header"),
+        ("control,0.5\n10 mg,-1.25\n20 mg,4\n40 mg,2.5", "with column 1 taken for labels"),
     ],
 )
 def test_a_line_that_could_be_read_otherwise_gets_a_warning(text, warning):
@@ -287,6 +304,9 @@ def test_a_line_that_could_be_read_otherwise_gets_a_warning(text, warning):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("3,1.5 kr\n4,2.5 kr\n12,0.5 kr", "There are 2 numeric columns"),
+        ("OPEN\n1.5\n2.5", "If it is a name, set the header option"),
+        ("# name: x\n# type: double_range\n# base, limit, increment\n1 8 1", "as a range"),
         ("1.5V\n2.5V\n3A", "line 3: the unit changes from V to A"),
         ("500mV\n2\n3mV", "line 2: the unit changes from mV to none"),
         ("1 mm²\n2 mm²\n3 m²", "line 3: the unit changes"),
@@ -307,6 +327,43 @@ def test_a_line_that_could_be_read_otherwise_gets_a_warning(text, warning):
 def test_what_has_no_one_reading_is_refused(text, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dept,staff\nProduct,1\nSales,2\nLegal,3",
+        "dept,staff\nDay 1,1\nDay 2,2\nDay 3,3",
+        "1.1.1,1\n1.1.2,2\n1.2.1,3",
+        "CH1,note\n1,ok\n2,ok\n3,fine",
+    ],
+)
+def test_whole_numbers_beside_labels_are_samples(text):
+    assert read(text) == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "samples", "warning"),
+    [
+        ("Land,2023\nPeru,12\nChile,15", [12, 15], "is read as a header"),
+        ("sensor,7\n10:00,12\n10:01,15", [12, 15], "is not read as data"),
+        ("10\n" + "0.5\n" * 10, [10] + [0.5] * 10, "may count the samples"),
+    ],
+)
+def test_a_whole_number_above_the_samples_gets_a_warning(text, samples, warning):
+    with pytest.warns(UserWarning, match=warning):
+        assert read(text) == samples
+
+
+def test_blocks_that_start_over_get_a_warning():
+    with pytest.warns(UserWarning, match="line 7 .* starts over"):
+        assert read("# a\n0 5\n1 6\n\n\n# b\n0 7\n1 8", column=2) == [5, 6, 7, 8]
+    assert read("0 5\n1 6\n\n\n2 7\n3 8", column=2) == [5, 6, 7, 8]
+
+
+def test_decimal_commas_are_not_suggested_beside_points():
+    with pytest.raises(ValueError, match=r"\(--column\)\.$"):
+        read("t,u\n" + rows("{n},{v}"))
 
 
 def test_a_block_leaves_out_a_header_of_years_and_labels_with_units():

@@ -30,7 +30,8 @@ _PRECISION = r"`[\d.]*"
 _EXPONENT_MARK = re.compile(rf"{_TIMES_TEN}|(?<=\d){_BARE_EXPONENT}")
 _UNIT_AFTER = re.compile(
     r"([-+]? *[.,]?\d(?:[\d.,']| \d)*+(?:[eE][-+]?\d+)?) *+"
-    rf"((?:[^\W\d_]|[°%‰])[\w°%/·*^.-]{{0,15}}(?: [A-Z]{{1,2}})?|{CURRENCY})"
+    r"((?:[^\W\d_]|[°%‰])[\w°%/·*^.-]{0,15}(?: [A-Z]{1,2}| (?:rms|pp|pk|[ad]c|Hg)|\([A-Z]\))?"
+    rf"|\*[CF]|{CURRENCY})"
 )
 _CURRENCY_BEFORE = re.compile(rf"([-+(]?) *({CURRENCY}) *([-+(]?) *([\d.,' ]+)(\)?)")
 

@@ -23,9 +23,6 @@ def text_contents(
             if is_named_json:
                 hint = "" if text.isascii() else " If it is in a code page, set --encoding."
                 raise ValueError(f"This is not valid JSON: {error}.{hint}") from None
-        # A vector as NumPy, MATLAB or Mathematica prints it, perhaps wrapped over several lines.
-        if printed := re.fullmatch(r"\s*+[\[{]([^\[\]{}:]*+)[\]}];?\s*", text):
-            text = printed[1].replace("\r", " ").replace("\n", " ")
     return read_text(text, decimal, header)
 
 

@@ -2,7 +2,8 @@
 
 The steps, each in a module of `tables`:
 
-1. `text_lines` blanks comments, `delimiters` finds the delimiter and `grid` every cell's place.
+1. `text_lines` blanks comments and `printed` undoes a program's brackets and labels. `delimiters`
+   finds the delimiter, and `grid` every cell's place.
 2. `shape` finds what the table's rows have in common, from a sample.
 3. `top` and `bottom` judge the rows at its edges against that shape, the former with
    `row_roles`, `notes` and `doubts`.
@@ -20,13 +21,13 @@ import numpy as np
 
 from cirq_dct.signals.reading import numerals
 from cirq_dct.signals.reading.series import Contents
-from cirq_dct.signals.reading.tables import cell_kinds, text_lines
+from cirq_dct.signals.reading.tables import cell_kinds, printed, text_lines
 from cirq_dct.signals.reading.tables.bottom import find_bottom
 from cirq_dct.signals.reading.tables.cell_kinds import Kind
 from cirq_dct.signals.reading.tables.cell_values import Notation, number_text
 from cirq_dct.signals.reading.tables.columns import Column, find_roles, sample_columns
 from cirq_dct.signals.reading.tables.delimiters import split_text
-from cirq_dct.signals.reading.tables.doubts import doubt_of_pandas_header
+from cirq_dct.signals.reading.tables.doubts import doubt_of_body, doubt_of_pandas_header
 from cirq_dct.signals.reading.tables.grid import ONE_COLUMN, SPACES, Grid, split
 from cirq_dct.signals.reading.tables.header import find_header
 from cirq_dct.signals.reading.tables.row_roles import is_header_anywhere
@@ -43,15 +44,16 @@ def read_text(text: str, decimal: str | None, header: bool | None) -> Contents:
     text, declared = text_lines.without_declaration(text_lines.with_plain_line_ends(text))
     _check_one_variable(text)
     keep_tags, doubt = are_tags_labels(text, declared, decimal)
-    table = text_lines.without_comments(text, keep_tags)
+    table, doubt_of_print = printed.as_table(text_lines.without_comments(text, keep_tags))
     grid, is_doubtful = split_text(table, declared, decimal)
     contents = _read_grid(
         grid, decimal, header, lambda line: text_lines.comments_above(text, line), is_doubtful
     )
-    is_hinted = grid.delimiter == "," and decimal is None
+    last_row = grid.source(len(grid) - 1) if len(grid) else ""
+    is_hinted = grid.delimiter == "," and decimal is None and not re.search(r"\.\d", last_row)
     hint = " If the commas are decimal marks, set the decimal option (--decimal ,)."
-    doubt = " ".join(filter(None, [doubt, contents.doubt, text_lines.doubt_of_rule(text)]))
-    return attrs.evolve(contents, hint=hint * is_hinted, doubt=doubt)
+    doubts = [doubt, doubt_of_print, contents.doubt, text_lines.doubt_of_rule(text)]
+    return attrs.evolve(contents, hint=hint * is_hinted, doubt=" ".join(filter(None, doubts)))
 
 
 def read_cells(rows: Sequence[Sequence[str]], header: bool | None) -> Contents:
@@ -83,6 +85,7 @@ def _read_grid(
     if header is None and not names.headings:
         top_doubt = top_doubt or doubt_of_pandas_header(shape, top)
     bottom, bottom_doubt = find_bottom(shape, top)
+    doubts = [top_doubt, doubt_of_body(shape, range(top, bottom)), bottom_doubt]
     for row in range(top - 1, max(top - 3, -1), -1):
         if is_header_anywhere(shape, shape.row(row)):
             grid, top, bottom = _without_repeats(grid, row, top, bottom)
@@ -108,7 +111,7 @@ def _read_grid(
     return Contents(
         table.columns(roles.offered),
         lambda: attrs.evolve(table, body=across).rows(roles.first_in_rows),
-        doubt=" ".join(filter(None, [top_doubt, bottom_doubt])),
+        doubt=" ".join(filter(None, doubts)),
         spare=table.columns(spare),
         objection=roles.objection,
         caveat=roles.caveat,
@@ -159,9 +162,15 @@ def _check_widths(grid: Grid, body: range, width: int) -> None:
 
 
 def _check_one_variable(text: str) -> None:
-    """Octave parts its variables by comments alone, so they would run together."""
-    variables = re.finditer(r"# name: (.{1,99})\n# type: ", text)
-    if (first := next(variables, None)) and (second := next(variables, None)):
+    """Octave says in comments alone what its numbers are, and where a variable ends."""
+    variables = re.finditer(r"# name: (.{1,99})\n# type: (\w*)", text)
+    first, second = next(variables, None), next(variables, None)
+    if first and first[2].endswith("range"):
+        raise ValueError(
+            f"{first[1]!r} is saved as a range, by its ends and its step, and not as samples. "
+            "Save it with save -ascii."
+        )
+    if first and second:
         raise ValueError(
             f"The file holds several variables ({first[1]!r}, {second[1]!r}). Save one alone, "
             "or save them as a .mat file (save -v7)."

@@ -1,7 +1,9 @@
 """Units of measurement: telling one from a word, and converting between SI prefixes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 CURRENCY = r"(?:US|[ACR])?\$|[€£¥₹₩₽₺¢]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD"
 
@@ -12,7 +14,8 @@ _SI = (
     r"|bar|rad|Sv|Gy|Bq|lx|lm|cd|bit|bps|Sa"
 )
 _UNPREFIXED = (
-    r"[°º] ?[CFK]?|deg ?[CF]?|dB[A-Za-zµμ]{0,3}|pp[mbt]|rpm|RPM|psi|atm|Torr|mmHg|min|secs?|h|bpm"
+    r"\*[CF]|dB\([A-Z]\)|mm Hg"
+    r"|[°º] ?[CFK]?|deg ?[CF]?|dB[A-Za-zµμ]{0,3}|pp[mbt]|rpm|RPM|psi|atm|Torr|mmHg|min|secs?|h|bpm"
     r"|% ?(?:RH|rh|rF)?|‰|ft|lbs?|oz|mph|kph|lux|px|LSB|a\.u\.|[kMG]i?B"
     r"|(?i:volts?|amps?|amperes?|watts?|seconds?|counts?|degrees?|celsius|kelvin)"
 )
@@ -24,6 +27,7 @@ _PREFIXED = re.compile(rf"({_PREFIX}?)((?:{_SI})(?:[/·*].+)?)")
 _TIME = re.compile(r"[pnuµμm]?s|secs?|seconds?|min|h")
 _BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]{1,20})[)\]]")
 _APPENDED = re.compile(r"(.+?)(?: ?/ ?|_| in |, ?)([^_ ]+)")
+_REMARK = re.compile(r" \([^():]*+:[^()]*+\)$")
 _NO_UNIT = re.compile(r"[-–—]*|1")
 
 
@@ -47,7 +51,9 @@ def alone(cell: str) -> str | None:
 
 def split_name(name: str) -> tuple[str, str]:
     """The quantity and the unit in a name such as "U (V)", "U [V]", "U/mV" or "U_mV"."""
-    found = _BRACKETED.fullmatch(name[:200]) or _APPENDED.fullmatch(name[:200])
+    # HOBO's loggers add their serial number after the unit.
+    bare = _REMARK.sub("", name[:200])
+    found = _BRACKETED.fullmatch(bare) or _APPENDED.fullmatch(bare)
     if not found or not found[1] or not is_unit(found[2]):
         return name, ""
     # In "sensor_A", a lone letter is seldom a unit.
@@ -79,6 +85,16 @@ def power(written: str, wanted: str) -> int | None:
         return _POWERS.get(written)
     (prefix, base), (wanted_prefix, wanted_base) = map(_prefix_and_base, (written, wanted))
     return _POWERS[prefix] - _POWERS[wanted_prefix] if base == wanted_base else None
+
+
+def scaled(values: np.ndarray, powers: Sequence[int]) -> np.ndarray:
+    """Each value times its power of ten."""
+    if not any(powers):
+        return values
+    exponents = np.array(powers)
+    # Dividing by 1000 rounds better than multiplying by 0.001.
+    with np.errstate(over="ignore", invalid="ignore"):
+        return values * 10.0 ** exponents.clip(0) / 10.0 ** (-exponents).clip(0)
 
 
 def _prefix_and_base(unit: str) -> tuple[str, str]:

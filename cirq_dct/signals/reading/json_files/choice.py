@@ -12,6 +12,7 @@ import numpy as np
 
 from cirq_dct.signals.reading import numerals, units
 from cirq_dct.signals.reading.json_files.layouts import CLOCK, Run
+from cirq_dct.signals.reading.tables.cell_kinds import names_values
 
 LONGEST_NUMERAL = 2000
 _COUNTER = re.compile(r"(?i)[xnik#]|id|n[or]|row|sample|step|frame|tick|seq|count(er)?|unnamed.*")
@@ -139,11 +140,19 @@ def unread_neighbour(chosen: Sequence[Judged], runs: Sequence[Judged]) -> Judged
         beside = unread if only.is_clock or not only.run.names else faulty
         is_axis = only.is_clock or only.counts_up
         suspects = [each for each in beside if is_axis and len(each.run.items) == length]
+        if only.is_clock or length == 1:
+            suspects += filter(_is_packed_data, faulty)
         if only.is_clock and CLOCK.fullmatch(only.name):
             suspects += faulty
         elif length == 1 or not only.is_plain:
             suspects += [each for each in faulty if len(each.run.items) > length]
     return next((each for each in suspects if not _is_dates_or_units(each)), None)
+
+
+def _is_packed_data(each: Judged) -> bool:
+    """Whether it is samples in one string, as Plotly writes them, and no id or path."""
+    is_named = each.name.lower().endswith(("data", "samples")) or names_values(each.name)
+    return is_named and bool(each.run.fault) and not each.run.items
 
 
 def _is_dates_or_units(each: Judged) -> bool:

@@ -8,6 +8,8 @@ from typing import Any
 
 import attrs
 
+from cirq_dct.signals.reading.tables import cell_kinds
+
 Path = tuple[str, ...]
 
 MAX_COLUMNS = 2**16
@@ -42,6 +44,7 @@ class Run:
         is_keyed: Whether it is an object's values, and its keys are no row numbers.
         fault: Why it cannot be read, where its shape tells.
         unit: The value of a key "unit" beside it: one for all, or one for each.
+        start: The place of its first value in the file's list, which is 1 below a header.
     """
 
     path: Path
@@ -52,6 +55,7 @@ class Run:
     is_keyed: bool = False
     fault: str = ""
     unit: Any = None
+    start: int = 0
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -59,7 +63,7 @@ class Run:
         return (*own, ".".join(self.path), self.path[-1]) if self.path else own
 
     def place(self, index: int) -> str:
-        key = f"{self.keys[index]!r:.40}" if self.keys else index
+        key = f"{self.keys[index]!r:.40}" if self.keys else self.start + index
         return f"{(self.names or ['item'])[0][:60]}[{key}]"
 
 
@@ -182,7 +186,7 @@ class Layout:
         widths = set(map(len, rows))
 
         def each_row() -> Iterator[Run]:
-            for key, row in itertools.zip_longest(run.keys, rows, fillvalue=""):
+            for key, row in itertools.zip_longest(run.keys, run.items, fillvalue=""):
                 yield Run(path, list(row), name=_unless_a_place(key))
 
         self.tables.append(each_row)
@@ -197,6 +201,8 @@ class Layout:
             )
             yield attrs.evolve(run, fault=fault)
         else:
+            if not (names or run.keys) and _is_header(rows):
+                names, rows, run = rows[0], rows[1:], attrs.evolve(run, start=1)
             for index in range(width):
                 name = _unless_a_place(names[index]) if names else ""
                 column = [row[index] for row in rows]
@@ -220,8 +226,22 @@ def _kind_of(keys: Collection[str]) -> _Keys:
 
 
 def _is_labelled_series(node: dict[str, Any], types: set[type]) -> bool:
-    """Numbers under names, as pandas writes a series, unless they are one record of a log."""
-    return len(node) > 1 and types <= {float, type(None)} and not _is_record(node)
+    """Numbers under names, as pandas writes a series, unless they are a record or settings."""
+    if len(node) < 2 or not types <= {float, type(None)} or _is_record(node):
+        return False
+    first = list(itertools.islice(node, 100))
+    return 2 * sum(map(cell_kinds.names_a_setting, first)) < len(first)
+
+
+def _is_header(rows: Sequence[list[Any]]) -> bool:
+    """Whether the first of some rows holds the names of columns, and no spoilt samples."""
+    names = rows[0]
+    if len(rows) < 2 or len(names) > MAX_COLUMNS or set(map(type, names)) != {str}:
+        return False
+    if any(cell_kinds.kind(name) is not cell_kinds.Kind.TEXT for name in names):
+        return False
+    numbers = sum(isinstance(item, float) for item in rows[1])
+    return numbers > 1 or any(map(cell_kinds.names_a_column, names))
 
 
 def _is_record(keys: Collection[str]) -> bool:

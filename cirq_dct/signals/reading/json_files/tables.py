@@ -186,14 +186,7 @@ def _values(each: Judged, part: slice, decimal: str | None) -> np.ndarray:
         text, power = _without_unit(_text(item, mark, place), each.unit, place)
         cells.append(numerals.Numeral(place, text))
         powers.append(power)
-    values, exponents = numerals.parse(cells, mark), np.array(powers, dtype=int)
-    # Dividing by 1000 rounds better than multiplying by 0.001.
-    with np.errstate(over="ignore", invalid="ignore"):
-        return (
-            values * 10.0 ** exponents.clip(0) / 10.0 ** (-exponents).clip(0)
-            if any(powers)
-            else values
-        )
+    return units.scaled(numerals.parse(cells, mark), powers)
 
 
 def _decimal_mark(each: Judged) -> str | None:

@@ -46,8 +46,9 @@ def _is_closing(shape: Shape, row: Row) -> bool:
         return True
     if row.kind(shape.lead) in FAULTS or (row.kind(shape.lead) is Kind.QUANTITY and not rest):
         return False
-    if cell_kinds.names_a_setting(row.opening) and not cell_kinds.names_a_total(row.opening):
-        return is_apart or shape.lead_kind is not Kind.TEXT or Kind.NUMBER not in rest
+    if row.names_a_setting and not cell_kinds.names_a_total(row.opening):
+        is_unlike = shape.lead_kind is not Kind.TEXT or shape.model[-1].has_common_label
+        return is_apart or is_unlike or Kind.NUMBER not in rest
     if Kind.NUMBER in rest or any(found in FAULTS for found in rest) or not any(row.cells):
         return False
     is_unsplit = bool(rest) and not shape.grid.is_split(row.number)

@@ -38,17 +38,21 @@ _STAMP = re.compile(
 )
 # What instruments write in place of a reading. "Error" and "over" in small letters name columns.
 _FAULT_WORD = re.compile(
-    r"\W*(?:ERR(?:OR)?|OVER|UNDER|OPEN|BAD|O\.?L|OFL?|OVF|ND|BDL|LOD|NIL"
-    r"|(?i:err(?:or)?[-:# ]+\d{2,}|ovld|ovr|(?:over|under)[ _-]?(?:flow|load|range)|out of range"
+    r"\W*(?:ERR(?:OR)?|OVER|UNDER|OPEN|BAD|O\.?L|OFL?|ND|BDL|LOD|NIL|Er?-\d+"
+    r"|(?i:err(?:or)?[-:# ]+\d{2,}|ovld|ov[rf]|(?:over|under)[ _-]?(?:flow|load|range)|out of range"
+    r"|tb[dc]|n\.a|k\. ?a|nan(?=%)"
     r"|fail(?:ed|ure)?|fault|invalid|time[ _-]?out|no[ _]?(?:data|value|signal|reading)|n\.d|nat"
     r"|undef(?:ined)?|unavailable|not available|burnout|fehler|x{3,}|missing\[.*))\W*"
-    r"|[*?#_.\ufffd-]{2,}"
+    r"|[*?#_.\ufffd-]{2,}|\*"
 )
 _MISTYPED_NUMBER = re.compile(
     r"(?i)[^\w(\[]{0,3}[(\[]?[-+]? ?[.,]*\d(?:[\W\d_]|[^\W\d_]{1,2}(?![^\W\d_]))*"
     r"|\W{0,3}\d*[.,]\d.*"
     r"|(?:about|approx|around|ca|circa|maybe|est)\.? ?[-+]?\d[\d.,]*\s?\S{0,2}"
     r"|[-+]?(?:[^\Wv]|[ol\d]+)[.,][ol\d]*\d[ol\d]*|0x[\da-f]+"
+    # A formula or a constant that was not worked out, and a serial line's noise before a number.
+    r"|=[\w$(].*|[-+]?[¼-¾⅐-⅞]|[-+](?:pi|π)\b.*|(?:pi|π)[*/][\d.]+"
+    r"|[-+]?(?:sqrt|sin|cos|exp)[(\[](?:[\d\W]|pi|π)+|[ÿþ\ufffd]+[-+]?\d[\d.,]*"
 )
 _ORDINAL = re.compile(r"(?i)\d+(?:st|nd|rd|th)")
 
@@ -64,6 +68,7 @@ _CLOCK_NAME = re.compile(
 _LABEL_NAME = re.compile(
     r"(?i)name|label|month|quarter|period|country|region|city|category|item|product|group|key"
 )
+_REMARK_NAME = re.compile(r"(?i)(?:note|comment|remark|description|class|tag|flag|event)s?")
 _VALUE_NAME = re.compile(
     r"(?i)[vyu]|val(?:ue)?s?|volt(?:s|age)?|signal|amplitude|reading|level|current"
     r"|temp(?:erature)?|pressure"
@@ -130,6 +135,10 @@ def names_an_axis(cell: str) -> bool:
 
 def names_labels(cell: str) -> bool:
     return bool(_LABEL_NAME.fullmatch(cell))
+
+
+def names_words(cell: str) -> bool:
+    return names_labels(cell) or bool(_REMARK_NAME.fullmatch(cell))
 
 
 def names_values(cell: str) -> bool:

@@ -61,10 +61,7 @@ class Notation:
                     f"{place(index)}: the unit changes from {self.unit or 'none'} to "
                     f"{unit or 'none'} in {cells[index]!r:.40}. Convert all samples to one unit."
                 )
-        exponents = np.array([powers[unit] or 0 for _, unit in split])
-        # Dividing by 1000 rounds better than multiplying by 0.001.
-        with np.errstate(over="ignore", invalid="ignore"):
-            return values * 10.0 ** exponents.clip(0) / 10.0 ** (-exponents).clip(0)
+        return units.scaled(values, [powers[unit] or 0 for _, unit in split])
 
     def _split(self, cell: str) -> tuple[str, str]:
         if self.unit is None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cirq_dct.signals.reading import numerals, units
 from cirq_dct.signals.reading.tables import cell_kinds
-from cirq_dct.signals.reading.tables.cell_kinds import FAULTS, Kind, kind
+from cirq_dct.signals.reading.tables.cell_kinds import FAULTS, Kind, is_whole, kind
 from cirq_dct.signals.reading.tables.cell_values import is_negative_of_accounts
 from cirq_dct.signals.reading.tables.grid import Grid
 from cirq_dct.signals.reading.tables.header import Header
@@ -123,7 +123,8 @@ def _is_unnamed_index(column: Column, header: Header) -> bool:
     if header.has_row_names:
         return True
     is_unnamed = not column.name and header.headings[0].offset == 0
-    return is_unnamed and all(map(str.isdecimal, column.cells)) and _Course.of(column).is_rising
+    course = _Course.of(column)
+    return is_unnamed and course.is_rising and (course.is_even or all(map(is_whole, column.cells)))
 
 
 class _Course(NamedTuple):
@@ -186,7 +187,7 @@ def _without_axes(numeric: list[Column], first: Column | None) -> tuple[list[Col
     if all(column.has_units for column in signals):
         return signals, ""
     plain = [column for column in numeric if not column.has_units]
-    rivals = [c for c in signals if c.has_units and any(map(units.is_unit, c.written_units))]
+    rivals = [column for column in signals if column.has_units and _is_measured(column, plain)]
     if len(plain) == 1 and first and rivals in ([], [first]) and _may_label(first, ranks):
         return plain, (
             f"The signal is {plain[0]}, with {first} taken for labels. Choose one with the "
@@ -195,13 +196,25 @@ def _without_axes(numeric: list[Column], first: Column | None) -> tuple[list[Col
     return sorted(plain + rivals, key=lambda column: column.index), ""
 
 
+def _is_measured(column: Column, plain: list[Column]) -> bool:
+    """Whether values with words after them are more like "1.5 kr" than like "2b" or "3 tries"."""
+    if any(map(units.is_unit, column.written_units)):
+        return True
+    if column.index < plain[0].index:
+        return False
+    has_fractions = any(re.search(r"\d[.,]\d", cell) for cell in column.cells)
+    return has_fractions or _Course.of(plain[0]).is_rising
+
+
 def _may_label(first: Column, ranks: dict[int, int]) -> bool:
     """Whether a first column with units may be labels, such as doses, or the steps of a sweep."""
     if not first.has_units or not any(map(units.is_unit, first.written_units)):
         return False
     if ranks.get(first.index):
         return ranks[first.index] == 1 and not _Course.of(first).is_constant
-    is_round = all(re.match(r"\d+ ?[^\d.,]", cell) for cell in first.cells)
+    is_round = all(
+        re.match(r"\d+ ?[^\d.,]", cell) or kind(cell) is Kind.TEXT for cell in first.cells
+    )
     return is_round and not cell_kinds.names_values(first.name)
 
 
@@ -221,6 +234,8 @@ def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple
         is_faulty = 2 * sum(other.kinds[found] for found in FAULTS) > other.filled
         numberlike = sum(map(_is_like_a_number, other.cells))
         is_like_samples = 2 * numberlike >= other.filled or cell_kinds.names_values(other.name)
+        if cell_kinds.names_words(other.name) and not (is_named_axis or is_like_samples):
+            continue
         if other.index > chosen.index:
             is_refused = is_like_samples and (course.is_rising or is_named_axis)
             is_refused |= is_axis and is_named_axis
@@ -228,8 +243,11 @@ def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple
             is_feared = chosen.index == 0 and (is_axis or (course.is_rising and numberlike > 0))
             is_feared |= 2 * other.kinds[Kind.SPOILT] > other.filled
         else:
+            # Labels such as 1.2.1 or [3] look spoilt, but never recur.
+            is_faulty &= len(set(other.cells)) < len(other.cells) or not _has_digits(other)
             is_refused = is_axis and (is_faulty or (is_like_samples and is_named_axis))
             is_feared = course.is_even and cell_kinds.names_a_clock(chosen.name)
+            is_feared |= is_axis and all(cell.startswith(("<", ">")) for cell in other.cells)
         cell = next((cell for cell in other.cells if kind(cell) is not Kind.NUMBER), "")
         message = (
             f"The only numbers are in {chosen}, which may be an index or a clock, while "
@@ -240,6 +258,10 @@ def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple
             return message, ""
         warning = warning or message * is_feared
     return "", warning
+
+
+def _has_digits(column: Column) -> bool:
+    return all(re.search(r"\d", cell) for cell in column.cells)
 
 
 def _is_accessory(other: Column, chosen: Column) -> bool:

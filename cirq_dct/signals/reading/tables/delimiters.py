@@ -9,7 +9,7 @@ from cirq_dct.signals.reading import units
 from cirq_dct.signals.reading.numerals import is_number, with_unit
 from cirq_dct.signals.reading.tables.cell_kinds import Kind, kind, names_an_axis, unit_of
 from cirq_dct.signals.reading.tables.grid import ONE_COLUMN, SPACES, Grid, split
-from cirq_dct.signals.reading.tables.text_lines import Line, sample_lines
+from cirq_dct.signals.reading.tables.text_lines import SAMPLED_LENGTH, Line, sample_lines
 
 _CELLS_A_LINE = 20
 _CANDIDATES = ("\t", ";", "|", ONE_COLUMN, ",", SPACES)
@@ -66,6 +66,8 @@ def _detect(text: str, sample: Sequence[Line], decimal: str | None) -> tuple[str
         return (",", False) if decimal else _settle_lone_comma(splits[","], start)
     if "," in best and SPACES in best and decimal is None and sum(shares[SPACES]) < most:
         is_comma_clean = sum(shares[","]) == most
+        if _has_names(splits[","], hits[","]) and not _has_names(splits[SPACES], hits[SPACES]):
+            return ",", False
         for line, cells, _ in [] if is_comma_clean else splits[SPACES]:
             for cell in cells[1:]:
                 if line >= start and "," in cell.strip(",") and is_number(cell, ","):
@@ -76,6 +78,12 @@ def _detect(text: str, sample: Sequence[Line], decimal: str | None) -> tuple[str
                         "(--decimal , or --decimal .)."
                     )
     return max(best, key=lambda delimiter: sum(shares[delimiter])), False
+
+
+def _has_names(rows: Sequence[_Row], hits: dict[int, float]) -> bool:
+    """Whether a line of as many cells stands just above the lines with numbers."""
+    first = next(n for n, row in enumerate(rows) if row.line in hits)
+    return first > 0 and len(rows[first - 1].cells) == len(rows[first].cells)
 
 
 def _table_start(sample: Sequence[Line]) -> int:
@@ -91,12 +99,23 @@ def _table_start(sample: Sequence[Line]) -> int:
 
 def _rows(sample: Sequence[Line], delimiter: str) -> list[_Row]:
     # A line may be cut short inside a quotation.
-    texts = (text + '"' * (len(text) >= 500 and text.count('"') % 2) for _, text in sample)
+    texts = (
+        text + '"' * (len(text) >= SAMPLED_LENGTH and text.count('"') % 2) for _, text in sample
+    )
     grid = split("\n".join(texts), delimiter)
     return [
-        _Row(grid.line(row) - 1, grid.row(row, 0, _CELLS_A_LINE), grid.is_split(row))
+        _Row(grid.line(row) - 1, _telling_cells(grid, row), grid.is_split(row))
         for row in range(len(grid))
     ]
+
+
+def _telling_cells(grid: Grid, row: int) -> list[str]:
+    """A row's first cells, and its first number even if many words come before."""
+    cells = grid.row(row, 0, _CELLS_A_LINE)
+    if grid.widths[row] > _CELLS_A_LINE and not any(map(_is_sample, cells)):
+        column = grid.first_number(row)
+        cells += grid.row(row, column, column + 1) if column >= _CELLS_A_LINE else []
+    return cells
 
 
 def _is_sample(cell: str) -> bool:
@@ -155,7 +174,8 @@ def _settle_lone_comma(rows: Sequence[_Row], start: int) -> tuple[str, bool]:
 
 def _has_loose_signs(sample: Sequence[Line]) -> bool:
     """Whether "- 2.5" is a number here, and not the mark of a missing value before 2.5."""
-    lines = [f" {text}" for _, text in sample if re.search(r"\d", text) and len(text) < 500]
+    whole = (text for _, text in sample if len(text) < SAMPLED_LENGTH)
+    lines = [f" {text}" for text in whole if re.search(r"\d", text)]
     joined = [_SPACE_AFTER_SIGN.sub("", line) for line in lines]
     before, after = ({len(line.split()) for line in group} for group in (lines, joined))
     return len(after) < len(before) or any(re.search(r"\s\+ +[.,]?\d", line) for line in lines)

@@ -92,6 +92,15 @@ class Grid:
         columns = cells - self.firsts[found_rows]
         return list(zip(found_rows.tolist(), columns.tolist(), strict=True))
 
+    def first_number(self, row: int) -> int:
+        """The column of the row's first plain number, or 0 if none comes soon."""
+        first = int(self.firsts[row])
+        edges = self.breaks[first : first + min(int(self.widths[row]), _MOST_FOUND) + 1]
+        gap = r"\s" if self.delimiter == SPACES else re.escape(self.delimiter)
+        number = re.compile(rf'[\n{gap}][ "]{{0,40}}+[-+]?\.?\d[-+\d.,eE]{{0,40}}[ "]*+[\n{gap}]')
+        found = number.search(self.text, edges[0], edges[-1] + 1)
+        return int(edges.searchsorted(found.start(), "right")) - 1 if found else 0
+
     def without_repeats(self, row: int, start: int) -> "Grid":
         """Less a row's copies from `start` on, such as a header that a logger repeats."""
         first = self.firsts[row]

@@ -78,8 +78,19 @@ def find_header(shape: Shape, top: int, comments: Sequence[str]) -> Header:
         found.append(Heading(grid, top - 1, offset=1))
     unit_rows = [heading for heading in found if _gives_units(shape, heading, found)]
     found.sort(key=lambda heading: _unlikelihood(shape, top, heading, heading in unit_rows))
+    found = found or _labels_in_rows(shape)
     has_row_names = bool(found) and found[0].offset == 1 and _is_marked_index(shape, top)
     return Header(found, unit_rows[0] if unit_rows else None, has_row_names)
+
+
+def _labels_in_rows(shape: Shape) -> list[Heading]:
+    """The names that every row repeats before its values, as in "temp: 21 hum: 40"."""
+    names = [""] * shape.width if shape.width < 100 else []
+    for column in (column for column in shape.values if 0 < column < len(names)):
+        labels = {row.cell(column - 1) for row in shape.model[-_NEAREST_ROWS:]}
+        if len(labels) == 1 and re.fullmatch(r"[^\W\d]\w*[:=]", label := labels.pop()):
+            names[column] = label[:-1]
+    return [Heading(split(ONE_COLUMN.join(names), ONE_COLUMN), 0)] if any(names) else []
 
 
 def _may_name(shape: Shape, top: int, row: Row) -> bool:
@@ -104,7 +115,8 @@ def _aligned(shape: Shape, grid: Grid, row: int) -> Heading | None:
             return Heading(requoted, 0)
     if width == shape.width or (width > shape.width and grid.delimiter != SPACES):
         return Heading(grid, row)
-    if grid.delimiter == SPACES and width < 10_000:
+    is_aligned_by_spaces = grid.delimiter == "\t" and width == 1 and "  " in grid.source(row)
+    if (grid.delimiter == SPACES and width < 10_000) or is_aligned_by_spaces:
         # A name of two words would shift every name after it.
         source = grid.source(row).strip()[:100_000]
         for names in (re.split(r"\s{2,}|\t", source), _SPACED_NAME.findall(source)):

@@ -1,8 +1,13 @@
 """Telling notes such as "Logger,7" from the rows of a table, which may look just the same."""
 
 from cirq_dct.signals.reading.tables import cell_kinds
-from cirq_dct.signals.reading.tables.cell_kinds import Kind
-from cirq_dct.signals.reading.tables.doubts import HEADER_OPTION, MAY_BE_A_NOTE, shown
+from cirq_dct.signals.reading.tables.cell_kinds import Kind, is_whole
+from cirq_dct.signals.reading.tables.doubts import (
+    HEADER_OPTION,
+    MAY_BE_A_NOTE,
+    doubt_of_numbered_header,
+    shown,
+)
 from cirq_dct.signals.reading.tables.row_roles import (
     Role,
     are_unlike_samples,
@@ -22,14 +27,14 @@ def notes_that_are_samples(
     """How many of the notes, counted up from the table, are its rows; and a warning."""
     nearest = notes[0]
     is_sure = names is not None and is_sure_header(shape, names)
-    is_headed = names is not None and not cell_kinds.names_a_setting(names.opening)
+    is_headed = names is not None and not names.names_a_setting
     # A note has one value, so names over several cannot be one.
     is_wide = names is not None and names.width >= shape.width > 2 and nearest.width == shape.width
     if shape.lead_kind is Kind.TEXT and is_headed and (is_sure or is_wide):
         return len(notes), ""
     if header is not False and not is_sure and is_numbered_header(shape, nearest):
-        return 0, ""
-    is_setting = any(cell_kinds.names_a_setting(row.opening) for row in notes)
+        return 0, "" if header else doubt_of_numbered_header(shape, nearest)
+    is_setting = any(row.names_a_setting for row in notes)
     is_unlike = are_unlike_samples(shape, [nearest])
     is_aside = shape.grid.is_apart(nearest.number + 1) or nearest.width != shape.width
     if is_setting and shape.lead_kind is Kind.TEXT:
@@ -46,7 +51,10 @@ def notes_that_are_samples(
         return len(notes), ""
     if is_aside or (len(notes) > 1 and not is_headed):
         return 0, ""
-    is_kept = is_headed or (shape.lead_kind is not Kind.NUMBER and not is_unlike and not header)
+    # Above times in figures, "sensor,7" is more likely a note. "Mrz,7" above "Apr,9" is not.
+    is_timed = shape.lead_kind is Kind.STAMP and shape.model[-1].opening[:1].isdecimal()
+    is_note = is_unlike or header or (is_timed and is_whole(nearest.cells[-1]))
+    is_kept = is_headed or (shape.lead_kind is not Kind.NUMBER and not is_note)
     if not is_kept and (is_unlike or len(shape.values) > 2):
         return 0, ""
     reading = "read as data, but may be a note or a header" if is_kept else "not read as data"

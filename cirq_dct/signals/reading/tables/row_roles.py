@@ -74,11 +74,23 @@ def is_numbered_header(shape: Shape, row: Row) -> bool:
     if not below:
         return False
     is_labelled = shape.lead_kind is Kind.TEXT
+    if is_labelled and not all(map(is_year, names)) and _is_below_names(shape, row):
+        return False
     if cell_kinds.names_labels(label) or (cell_kinds.names_a_column(label) and not is_labelled):
         return True
     if not all(map(is_year, names)) or any(map(is_year, below)) or shape.has_label_in_series(row):
         return False
-    return len(set(names)) > 1 or not is_labelled or are_unlike_samples(shape, [row])
+    if len(set(names)) > 1 or not is_labelled or are_unlike_samples(shape, [row]):
+        return True
+    # Among whole numbers, a year stands out by its length, unless it is round like an amount.
+    is_far = all(len(cell.lstrip("+-")) not in (3, 4, 5) for cell in below)
+    return is_far and len(below) > 1 and not names[0].endswith("00")
+
+
+def _is_below_names(shape: Shape, row: Row) -> bool:
+    above = shape.row(max(row.number - 1, 0))
+    is_words = set(above.kinds) == {Kind.TEXT} and above.width == shape.width
+    return is_words and not (above.is_setting or shape.grid.is_apart(row.number))
 
 
 def are_unlike_samples(shape: Shape, notes: list[Row]) -> bool:
@@ -86,6 +98,12 @@ def are_unlike_samples(shape: Shape, notes: list[Row]) -> bool:
     column = shape.values[-1]
     below = shape.cells_below(max(notes), column)
     return all(is_whole(row.cell(column)) for row in notes) and not all(map(is_whole, below))
+
+
+def is_count(shape: Shape, row: Row) -> bool:
+    """Whether the row is the number of rows below it, as Fortran programs write it first."""
+    below = len(shape.grid) - row.number - 1
+    return below > 1 and row.cells == [str(below)]
 
 
 def _is_row_of_dashes(shape: Shape, row: Row, above: Row | None) -> bool:
@@ -120,7 +138,7 @@ def _role_among_numbers(shape: Shape, row: Row, above: Row | None) -> Role:
     if shape.is_value(row, shape.lead):
         is_odd = row.width != shape.width
         is_sentence = shape.grid.delimiter == SPACES and row.kinds[1:2] == [Kind.TEXT]
-        is_aside = row.width == 1 and shape.grid.is_apart(row.number + 1)
+        is_aside = row.width == 1 and (shape.grid.is_apart(row.number + 1) or is_count(shape, row))
         return Role.PROSE if is_odd and (is_sentence or is_aside) and not is_named else Role.DATA
     if Kind.TEXT in rest:
         return Role.NAMES
@@ -129,14 +147,24 @@ def _role_among_numbers(shape: Shape, row: Row, above: Row | None) -> Role:
     if lead in FAULTS or (lead is Kind.STAMP and is_named):
         return Role.DATA
     if lead is Kind.QUANTITY:
-        # A title says "8 kHz" or "2024 data".
-        is_title = re.fullmatch(r".*(Hz|bit|/s)|\d+ \w{3,}", row.cell(shape.lead)[:100])
+        # A title says "8 kHz", "2024 data" or "2theta".
+        title = r".*(Hz|bit|/s)|\d+ \w{3,}|\d[^\W\d]{5,}"
+        is_title = re.fullmatch(title, row.cell(shape.lead)[:100])
         is_title = None if is_named or Kind.NUMBER in rest else is_title
         return Role.NAMES if is_title else Role.DATA
     if Kind.NUMBER in rest:
-        return Role.NOTE
+        return Role.DATA if _is_label_among_doses(shape, row) else Role.NOTE
     is_repeated = not rest and _recurs(shape, row)
     return Role.DATA if is_repeated else Role.NAMES if row.cell(shape.values[-1]) else Role.PROSE
+
+
+def _is_label_among_doses(shape: Shape, row: Row) -> bool:
+    """Whether the row is like "control,1.5" above "10 mg,2.5"."""
+    unit = cell_kinds.unit_of(shape.model[-1].cell(shape.lead))
+    if not unit or units.is_time(unit) or shape.grid.is_apart(row.number + 1):
+        return False
+    is_note = row.is_setting or cell_kinds.names_a_column(row.opening)
+    return not (is_note or is_numbered_header(shape, row) or are_unlike_samples(shape, [row]))
 
 
 def _recurs(shape: Shape, row: Row) -> bool:

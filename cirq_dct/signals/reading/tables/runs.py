@@ -7,7 +7,7 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from cirq_dct.signals.reading import units
+from cirq_dct.signals.reading import numerals, units
 from cirq_dct.signals.reading.series import LazySeries, Series
 from cirq_dct.signals.reading.tables import cell_kinds
 from cirq_dct.signals.reading.tables.cell_kinds import Kind, kind
@@ -72,6 +72,8 @@ class Table:
 
         notation, unit = self._notation(cells(sample), self.header.unit(column))
         read = _reader(self.body, cells, grid.place, notation)
+        if not self.header.headings:
+            read = _with_header_advice(read, grid.place(self.body[0]))
         return Series(number, self.header.names(column), len(self.body), read, unit, place)
 
     def _row(self, number: int, first_numeric: int) -> Series:
@@ -104,6 +106,8 @@ class Table:
             written.discard("")  # A row without a unit must not hide that the others change.
         if not all(map(units.is_unit, written)) or "%" in written:
             return False
+        if not all(numerals.with_unit(f"1 {unit}") for unit in written):
+            return False  # Such as 1/s, which would run into the number.
         # Grades and sizes look like amperes, coulombs and metres.
         are_letters = all(len(unit) == 1 and unit not in "VΩ" for unit in written)
         is_named = self.header.name(column).lower() in ("unit", "units", "einheit")
@@ -124,6 +128,24 @@ def _row_start(grid: Grid, row: int, first: int) -> int:
     is_printed_index = label.startswith("[") and label[1:-1].rstrip(",").isdecimal()
     is_sample = kind(label) in (Kind.EMPTY, Kind.SPOILT) and not is_printed_index
     return first - 1 if is_sample and not is_markdown_edge else first
+
+
+def _with_header_advice(
+    read: Callable[[slice], np.ndarray], first_place: str
+) -> Callable[[slice], np.ndarray]:
+    """A first line such as OPEN or 10Y, which looks like a spoilt sample, may be a name."""
+
+    def advised(part: slice) -> np.ndarray:
+        try:
+            return read(part)
+        except ValueError as error:
+            if not re.match(rf"{first_place}: .* is not a number", str(error)):
+                raise
+            raise ValueError(
+                f"{error} If it is a name, set the header option (--header)."
+            ) from None
+
+    return advised
 
 
 def _reader(

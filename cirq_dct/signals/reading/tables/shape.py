@@ -16,17 +16,19 @@ from cirq_dct.signals.reading.tables.grid import SPACES, Grid
 
 HEAD = 1000
 _SAMPLED_CELLS = 10_000
-# The first columns show what a row is just as well as all of them.
+# The first columns, up to some past the first number, show what a row is as well as all do.
 _COLUMNS = 40
+_MOST_WORDS = 500
 
 
 class Row(NamedTuple):
-    """The first cells of a row of the grid."""
+    """The first cells of a row of the grid, and whether most rows start with the same label."""
 
     number: int
     width: int
     cells: list[str]
     kinds: list[Kind]
+    has_common_label: bool
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -40,11 +42,16 @@ class Row(NamedTuple):
         return next(filter(None, self.cells), "")
 
     @property
+    def names_a_setting(self) -> bool:
+        """A logger may start every line with "temp:", which is then no setting."""
+        return not self.has_common_label and cell_kinds.names_a_setting(self.opening)
+
+    @property
     def is_setting(self) -> bool:
         """Whether it reads like "Rate,1000,Hz"."""
         filled = sum(map(bool, self.cells))
         is_numbered_label = filled > 1 and bool(re.fullmatch(r"\w+ \d+", self.opening[:100]))
-        return filled <= 3 and not is_numbered_label and cell_kinds.names_a_setting(self.opening)
+        return filled <= 3 and not is_numbered_label and self.names_a_setting
 
 
 @attrs.frozen(eq=False)
@@ -99,6 +106,8 @@ class Shape:
 
     def has_label_in_series(self, row: Row) -> bool:
         """Whether its label is built like the table's: S1 above S2, 9:59 above 10:00."""
+        if self.model[-1].has_common_label:
+            return row.has_common_label
         patterns = {_pattern(other.cell(self.lead)) for other in self.model[-_COLUMNS:]}
         return len(patterns) <= 2 and _pattern(row.cell(self.lead)) in patterns - {None}
 
@@ -117,15 +126,20 @@ def sample_of(start: int, stop: int, head: int, spread: int) -> np.ndarray:
 
 def find_shape(grid: Grid) -> Shape | None:
     """None if there are no numbers."""
+    if not len(grid):
+        return None
+    middle = len(grid) // 2
+    columns = _COLUMNS + min(grid.first_number(middle), _MOST_WORDS)
+
+    common_label = _common_label(grid)
 
     @functools.cache
     def row(number: int) -> Row:
-        cells = grid.row(number, 0, _COLUMNS)
-        return Row(number, int(grid.widths[number]), cells, [kind(cell) for cell in cells])
+        cells = grid.row(number, 0, columns)
+        kinds = [kind(cell) for cell in cells]
+        return Row(number, int(grid.widths[number]), cells, kinds, cells[0] == common_label)
 
-    if not len(grid):
-        return None
-    head = min(HEAD, _SAMPLED_CELLS // min(int(grid.widths[len(grid) // 2]), _COLUMNS))
+    head = min(HEAD, _SAMPLED_CELLS // min(int(grid.widths[middle]), columns))
     rows = [row(number) for number in sample_of(0, len(grid), head, head // 5).tolist()]
     with_values = [row for row in rows if any(found in VALUES for found in row.kinds)]
     model = _model(grid, with_values or [row for row in rows if Kind.MARK in row.kinds])
@@ -136,7 +150,7 @@ def find_shape(grid: Grid) -> Shape | None:
     width = statistics.mode(reversed(widths)) if grid.delimiter == SPACES else _common_width(widths)
     counts = [
         collections.Counter(row.kind(column) for row in model)
-        for column in range(min(width, _COLUMNS))
+        for column in range(min(width, columns))
     ]
     samples = [sum(count[found] for found in SAMPLES) for count in counts]
     values = [column for column, count in enumerate(samples) if 2 * count > max(samples)]
@@ -149,6 +163,14 @@ def find_shape(grid: Grid) -> Shape | None:
     # A unit in the first row alone may be a name's: 10 mg.
     with_units = {n for n in values if counts[n][Kind.QUANTITY] > (counts[n][Kind.NUMBER] > 0)}
     return Shape(grid, row, model, width, lead, lead_kind, values, with_units)
+
+
+def _common_label(grid: Grid) -> str | None:
+    """A label such as "temp:" that starts most of the last rows."""
+    firsts = grid.column(0, np.arange(max(len(grid) - 10, 0), len(grid)))
+    label = statistics.mode(reversed(firsts))
+    is_common = firsts.count(label) > 1 and 2 * firsts.count(label) > len(firsts)
+    return label if is_common and label.endswith((":", "=")) else None
 
 
 def _model(grid: Grid, rows: Sequence[Row]) -> list[Row]:

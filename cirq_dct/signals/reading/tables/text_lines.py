@@ -8,7 +8,7 @@ from cirq_dct.signals.reading.numerals import SPREADSHEET_ERROR, is_number
 from cirq_dct.signals.reading.tables.cell_kinds import TAG
 
 # Each pattern runs over the whole text at once, and starts at the line break before its line.
-_COMMENT_MARK = rf'[^\S\n]*+"?+(?=[#%/])(?!{SPREADSHEET_ERROR})(?:#+|%+|//)'
+_COMMENT_MARK = rf'[^\S\n]*+(?!"[#%]"[,;\t])"?+(?=[#%/])(?!{SPREADSHEET_ERROR})(?:#+|%+|//)'
 _TAGGED = rf'[^\S\n]*+"?{TAG}"?[,;\t| ]'
 _COMMENT = re.compile(rf"\n(?=[^0-9])(?:#(?=\s)|{_COMMENT_MARK}).*")
 _UNTAGGED_COMMENT = re.compile(rf"\n(?!{_TAGGED}){_COMMENT_MARK}.*")
@@ -18,8 +18,12 @@ _TRAILING_COMMENT = re.compile(
 # Ruled lines, and the fences round a table pasted from Markdown.
 _RULE = re.compile(r"\n(?:(?=[-=_+|:;, \t]*+\n)(?=.*?(?:---|===|___)).*|```\w*+[ \t]*+(?=\n))")
 _DECLARED_DELIMITER = re.compile(r'(?i)\n"?sep=([^\w"\n])[^\w\n]*+(?=\n)')
-_FILLED_LINE = re.compile(r"\n((?=[^\S\n]*+\S).{1,500})")
+_CELL_OF_A_NUMBER = re.compile(
+    r"""(?:^|[,;|\t])[\s"']*+[-+]?[.\d]++["']?(?:[,;|\teE]|$)|\d +\S?\d"""
+)
 
+SAMPLED_LENGTH = 500
+_LENGTH_OF_WORDY_LINES = 10_000
 _HEAD = 200
 _SPREAD = 100
 _NEAREST_COMMENTS = 20
@@ -87,13 +91,22 @@ def comments_above(text: str, line: int) -> list[str]:
 
 def sample_lines(text: str) -> list[Line]:
     """The start of the first lines that hold anything, and of some from all over the rest."""
+    lines = _sample_lines(text, SAMPLED_LENGTH)
+    cut = (line.text for line in lines[1:] if len(line.text) == SAMPLED_LENGTH)
+    # Long texts may come before a row's first number.
+    is_wordy = sum(not _CELL_OF_A_NUMBER.search(start) for start in cut) > len(lines) / 4
+    return _sample_lines(text, _LENGTH_OF_WORDY_LINES) if is_wordy else lines
+
+
+def _sample_lines(text: str, length: int) -> list[Line]:
     text = f"\n{text}"
-    found = list(itertools.islice(_FILLED_LINE.finditer(text), _HEAD))
+    filled_line = re.compile(rf"\n((?=[^\S\n]*+\S).{{1,{length}}})")
+    found = list(itertools.islice(filled_line.finditer(text), _HEAD))
     if len(found) == _HEAD:
         start = found[-1].end()
         for position in range(start, len(text), (len(text) - start) // _SPREAD + 1):
             if position >= found[-1].end():
-                if not (line := _FILLED_LINE.search(text, position)):
+                if not (line := filled_line.search(text, position)):
                     break
                 found.append(line)
     return [Line(line.start(), line[1]) for line in found]

@@ -5,9 +5,10 @@ if it is spoilt, and what could be either gets a warning.
 """
 
 import bisect
+import re
 
-from cirq_dct.signals.reading.tables.cell_kinds import Kind
-from cirq_dct.signals.reading.tables.doubts import doubt_of_top
+from cirq_dct.signals.reading.tables.cell_kinds import Kind, names_a_setting
+from cirq_dct.signals.reading.tables.doubts import doubt_of_top, shown
 from cirq_dct.signals.reading.tables.notes import (
     LONGEST_NOTES,
     below_labelled_notes,
@@ -55,6 +56,9 @@ def find_top(shape: Shape, header: bool | None) -> tuple[int, str]:
     if notes:
         kept, doubt = notes_that_are_samples(shape, notes, names, header)
         top -= kept
+    if header is not False and _is_value_of_setting(shape, top):
+        advice = "If it is a sample, remove the gap below it."
+        return top + 1, f"{shown(shape, shape.row(top))} is read as a setting's value. {advice}"
     has_names = top > 0 and any(
         role_of(shape, row := shape.row(number)) in (Role.NAMES, Role.NOTE)
         and row.cell(shape.values[-1])
@@ -89,6 +93,17 @@ def _anchor(shape: Shape) -> int:
     if known <= HEAD:
         return known
     return bisect.bisect(range(known), False, HEAD, key=lambda n: shape.fits(shape.row(n)))
+
+
+def _is_value_of_setting(shape: Shape, top: int) -> bool:
+    """Whether the row is like the 1000 below "Sample rate", with a gap before the samples."""
+    grid = shape.grid
+    if not 0 < top < len(grid) - 2 or shape.lead_kind is not Kind.NUMBER:
+        return False
+    gaps = [grid.is_apart(row) for row in range(top, top + 3)]
+    name = shape.row(top - 1)
+    is_bare = set(name.kinds) == {Kind.TEXT} and not re.search(r"\d|[:=].", name.opening)
+    return gaps == [False, True, False] and is_bare and names_a_setting(name.opening.rstrip(":= "))
 
 
 def _is_solid(shape: Shape, row: Row) -> bool:
