@@ -203,7 +203,7 @@ def test_notations_of_programs(first, value):
         "2theta\n" + rows("{v}"),
         "dept,staff\n" + rows("Day {n},{v}"),
         pd.Series(SAMPLES, index=[0, 0.1, 0.2, 0.3], name="u").to_csv(),
-        *(rows("agree strongly," * count + "{v}") for count in (25, 45, 90)),
+        *(rows("agree strongly," * count + "{v}") for count in (25, 45, 600)),
         rows("word " * 200 + ",{v}"),
         "[1]  0.50 -1.25  4.00  2.50",
         "# name: u\n# type: matrix\n# rows: 4\n# columns: 1\n" + rows(" {v}"),

@@ -9,7 +9,7 @@ _NUMBER = r"[-+]?(?:\d++(?:[.,]\d++)?+|\.\d++)(?:[eE][-+]?\d++)?+"
 _NAME = r"[^\W\d][\w .()\[\]/°]{0,40}+"
 _DIGIT = re.compile(r"\d")
 # Each label costs a pass over the text.
-_MOST_LABELS = 16
+_MOST_LABELS = 32
 
 # x = [1, 2];  array([1, 2], dtype=int8)  c(1, 2)  int x[] = {1, 2};
 _VECTOR = re.compile(
@@ -66,7 +66,10 @@ def _with_pairs_apart(text: str, lines: list[str]) -> str | None:
     rows = [labels for labels in map(_labels_of_pairs, lines[-100:]) if labels]
     if 2 * len(rows) <= len(lines[-100:]) or len(set(rows)) == len(rows):
         return None
-    for gap, label in sorted({pair for row in rows for pair in row})[:_MOST_LABELS]:
+    labels = sorted({pair for row in rows for pair in row})
+    if len(labels) > _MOST_LABELS:
+        return None
+    for gap, label in labels:
         text = text.replace(gap + label, f"{' ' * bool(gap)}{label} ")
     return text
 

@@ -18,7 +18,8 @@ HEAD = 1000
 _SAMPLED_CELLS = 10_000
 # The first columns, up to some past the first number, show what a row is as well as all do.
 _COLUMNS = 40
-_MOST_WORDS = 500
+_MOST_WORDS = 4000
+_FEWEST_ROWS = 20
 
 
 class Row(NamedTuple):
@@ -140,6 +141,7 @@ def find_shape(grid: Grid) -> Shape | None:
         return Row(number, int(grid.widths[number]), cells, kinds, cells[0] == common_label)
 
     head = min(HEAD, _SAMPLED_CELLS // min(int(grid.widths[middle]), columns))
+    head = max(head, _FEWEST_ROWS)
     rows = [row(number) for number in sample_of(0, len(grid), head, head // 5).tolist()]
     with_values = [row for row in rows if any(found in VALUES for found in row.kinds)]
     model = _model(grid, with_values or [row for row in rows if Kind.MARK in row.kinds])
