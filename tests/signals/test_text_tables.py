@@ -200,6 +200,11 @@ def test_notations_of_programs(first, value):
         rows("{v}") + "*** END ***",
         "  u\n-----\n" + rows("{v}") + "(4 rows)",
         "{0.5, -1.25,\n 4., 2.5}",
+        "".join(f"Clef {key},4\n" for key in "abcde") + rows("08:0{n},{v}"),
+        "Latitude,52.5\nLongitude,13.4\n\n" + rows("S{n},{v}"),
+        "Room,12\nFloor,3\n\nash,0.5 V\nelm,-1.25 V\nfir,4 V\noak,2.5 V",
+        "Period,0.5,s\n" + rows("S{n},{v}"),
+        "Logger,7\nInterval,10\nash,0.5\nelm,-1.25\nfir,4\noak,2.5",
         "2theta\n" + rows("{v}"),
         "dept,staff\n" + rows("Day {n},{v}"),
         pd.Series(SAMPLES, index=[0, 0.1, 0.2, 0.3], name="u").to_csv(),
@@ -256,6 +261,7 @@ LABVIEW = (
         ('"#","t","u"\n' + rows("{n},7,{v}"), "u"),
         ('"#","Temp, °C (LGR S/N: 12)"\n' + rows("{n},{v}"), "Temp"),
         ("Index   time    v(1)\n------------\n" + rows("{n}\t{n}e-6\t{v}\t"), "v(1)"),
+        ("".join(f"Clef {key},4\n" for key in "abcde") + rows("{n},{v}"), 2),
         ("    4\n" + rows("    {n}   {v}"), 2),
         ("when\tNO2 10 m\tPM 10\n" + rows("08:0{n}\t7\t{v}"), "PM 10"),
         ("t,50 Hz,60 Hz\n" + rows("{n},7,{v}"), "60 Hz"),
@@ -347,12 +353,18 @@ def test_whole_numbers_beside_labels_are_samples(text):
     [
         ("Land,2023\nPeru,12\nChile,15", [12, 15], "is read as a header"),
         ("sensor,7\n10:00,12\n10:01,15", [12, 15], "is not read as data"),
+        ("Room,12\n\nash,7\nelm,8", [12, 7, 8], "line 1: .* may be a note"),
+        ("Room,12\nFloor,3\nS1,0.5\nS2,4", [12, 3, 0.5, 4], "lines 1 to 2: .* may be a note"),
         ("10\n" + "0.5\n" * 10, [10] + [0.5] * 10, "may count the samples"),
     ],
 )
 def test_a_whole_number_above_the_samples_gets_a_warning(text, samples, warning):
     with pytest.warns(UserWarning, match=warning):
         assert read(text) == samples
+
+
+def test_figures_among_the_last_labels_do_not_start_the_table():
+    assert read("Comet,5\nConcorde,6\nCaravelle,9\n737,7\n747,8") == [5, 6, 9, 7, 8]
 
 
 def test_blocks_that_start_over_get_a_warning():

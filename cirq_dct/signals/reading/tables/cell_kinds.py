@@ -78,7 +78,9 @@ _SETTING = re.compile(
     r"|(?:.*[ _])?(?:(?:sampl(?:e|ing))?rate|interval|version|serial|firmware|model|logger|device"
     r"|instrument|operator|gain|offset|scale|resolution|samples|points|channels|records|rows"
     r"|record length|increment|delta_x|x0|dt|fs|units?|site|station|location|checksum|probe"
-    r"|trigger|sampling)(?:[ _](?:no\.?|number|name|id|type|label|time))?"
+    r"|trigger|sampling|latitude|longitude|elevation|altitude|timezone"
+    r"|gerät|abtastrate|intervall|seriennummer|standort)"
+    r"(?:[ _](?:no\.?|number|name|id|type|label|time))?"
     r"(?: ?[(\[,;\t].*| [-+]?\d.*)?"
 )
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|mittelwert)\W*")

@@ -40,7 +40,8 @@ def notes_that_are_samples(
     if is_setting and shape.lead_kind is Kind.TEXT:
         # Among labels of any kind, "gain" may be just another.
         is_in_series = shape.has_label_in_series(shape.row(nearest.number + 1))
-        if not (is_aside or is_unlike or is_in_series or (names and not is_headed) or header):
+        are_several = sum(row.is_setting for row in notes) > 1 or (names and not is_headed)
+        if not (is_aside or is_unlike or is_in_series or are_several or header):
             return len(notes), f"{shown(shape, notes[-1])} {MAY_BE_A_NOTE}"
     if header is False and not is_setting:
         is_labelled = shape.lead_kind is not Kind.NUMBER
@@ -76,25 +77,45 @@ def below_labelled_notes(shape: Shape, anchor: int) -> tuple[int, str]:
     for row in map(shape.row, range(anchor, min(anchor + LONGEST_NOTES, shape.model[-1].number))):
         if notes and shape.fits(row) and not is_unusual(shape, row):
             top = _above_spoilt_rows(shape, row.number)
-            last = shape.row(top - 1)
-            is_headed = role_of(shape, last) is Role.NAMES and not last.is_setting
-            is_new_series = shape.has_label_in_series(row) and not any(
-                map(shape.has_label_in_series, notes)
-            )
-            if is_headed or shape.grid.is_apart(top) or (are_settings and is_new_series):
-                signs = are_settings + is_new_series + are_unlike_samples(shape, notes)
-                signs += all(note.width < shape.width for note in notes)
-                if is_headed:
-                    signs += shape.grid.is_apart(last.number)
-                    signs += 2 * any(map(cell_kinds.names_values, last.cells[1:]))
-                if signs > 1:
-                    return top, ""
+            signs = _signs_of_notes(shape, notes, are_settings, top, row)
+            if signs is not None:
                 place = shape.grid.place(notes[0].number, notes[-1].number)
                 doubt = f"{place}: what is read as data may be a note. If so, start it with #."
-                return anchor, doubt * signs
+                return (top, "") if signs > 1 else (anchor, doubt * signs)
         are_settings |= row.is_setting
         notes += [row] * shape.fits(row)
     return anchor, ""
+
+
+def _signs_of_notes(
+    shape: Shape, notes: list[Row], are_settings: bool, top: int, first: Row
+) -> int | None:
+    """How many signs say that the table starts at `top`, or None if nothing changes there.
+
+    `first` is the first row from there on that fits the table.
+    """
+    last, column = shape.row(top - 1), shape.values[-1]
+    is_headed = role_of(shape, last) is Role.NAMES and not last.is_setting
+    is_apart = shape.grid.is_apart(top)
+    is_new_series = shape.has_label_in_series(first) and not any(
+        map(shape.has_label_in_series, notes)
+    )
+    is_unlike = are_unlike_samples(shape, notes)
+    if not (is_headed or is_apart or (are_settings and is_new_series)):
+        # "blank,0" and "control,1" may well lead S1 and S2, so this is never sure.
+        return 1 if is_new_series and is_unlike and len(notes) > 1 else None
+    signs = are_settings + is_new_series + is_unlike
+    signs += all(note.width < shape.width for note in notes)
+    signs += first.kind(column) is Kind.QUANTITY and all(
+        note.kind(column) is Kind.NUMBER for note in notes
+    )
+    if is_headed:
+        signs += shape.grid.is_apart(last.number)
+        return signs + 2 * any(map(cell_kinds.names_values, last.cells[1:]))
+    # A gap near the top, in a table that has no other, deserves at least a warning.
+    below = [row for row in shape.model if row.number > top]
+    is_only_gap = is_apart and not any(shape.grid.is_apart(row.number) for row in below)
+    return max(signs, int(is_only_gap and len(notes) <= len(below)))
 
 
 def _above_spoilt_rows(shape: Shape, top: int) -> int:

@@ -61,7 +61,11 @@ def is_header_anywhere(shape: Shape, row: Row) -> bool:
 
 def is_unusual(shape: Shape, row: Row) -> bool:
     """Whether a row that fits a table with labels of text may yet be a setting or a header."""
-    return shape.lead_kind is Kind.TEXT and (row.is_setting or is_numbered_header(shape, row))
+    if shape.lead_kind is not Kind.TEXT:
+        return False
+    # "Period,0.5,s" above rows of two cells.
+    is_timing = row.width > shape.width and units.is_time(row.cells[-1])
+    return row.is_setting or is_timing or is_numbered_header(shape, row)
 
 
 def is_numbered_header(shape: Shape, row: Row) -> bool:

@@ -194,10 +194,17 @@ def _model(grid: Grid, rows: Sequence[Row]) -> list[Row]:
             index == 0 or grid.is_apart(row.number) or plain[index - 1].number < row.number - 1
         )
         is_most = 2 * remaining > len(plain) - index and (remaining > 1 or len(plain) == 1)
-        if is_most and (is_after_break or 2 * remaining > len(plain)):
+        is_tail = remaining == len(plain) - index and _starts_an_axis(row)
+        if is_most and (is_after_break or is_tail or 2 * remaining > len(plain)):
             return [row for row, counted in zip(plain, is_counted, strict=True) if counted]
         remaining -= 1
     return plain if len(plain) > 1 or (plain and plain[0] is rows[-1]) else list(rows)
+
+
+def _starts_an_axis(row: Row) -> bool:
+    """Whether it opens with a time or a zero. Other figures, such as 747, may be labels."""
+    is_time = kind(row.opening) is Kind.STAMP and row.opening[0].isdecimal()
+    return is_time or bool(re.fullmatch(r"0|0[.,]0+", row.opening))
 
 
 def _common_width(widths: Iterable[int]) -> int:
