@@ -204,7 +204,6 @@ def test_notations_of_programs(first, value):
         "Latitude,52.5\nLongitude,13.4\n\n" + rows("S{n},{v}"),
         "Room,12\nFloor,3\n\nash,0.5 V\nelm,-1.25 V\nfir,4 V\noak,2.5 V",
         "Period,0.5,s\n" + rows("S{n},{v}"),
-        "Logger,7\nInterval,10\nash,0.5\nelm,-1.25\nfir,4\noak,2.5",
         "2theta\n" + rows("{v}"),
         "dept,staff\n" + rows("Day {n},{v}"),
         pd.Series(SAMPLES, index=[0, 0.1, 0.2, 0.3], name="u").to_csv(),
@@ -355,6 +354,7 @@ def test_whole_numbers_beside_labels_are_samples(text):
         ("sensor,7\n10:00,12\n10:01,15", [12, 15], "is not read as data"),
         ("Room,12\n\nash,7\nelm,8", [12, 7, 8], "line 1: .* may be a note"),
         ("Room,12\nFloor,3\nS1,0.5\nS2,4", [12, 3, 0.5, 4], "lines 1 to 2: .* may be a note"),
+        ("Logger,7\nInterval,10\nash,41\nelm,23", [41, 23], "line 3 .* may be a note"),
         ("10\n" + "0.5\n" * 10, [10] + [0.5] * 10, "may count the samples"),
     ],
 )
