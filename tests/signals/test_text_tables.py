@@ -412,3 +412,13 @@ def test_windows_names_and_rows_of_large_tables():
 def test_a_decimal_mark_that_only_a_late_line_shows():
     text = "u;w\n" + "1,250;1\n" * 3001 + "2,5;1\n" + "1,250;1\n" * 3000
     assert read(text, column="u", window=(0, 2)) == [1.25, 1.25]
+
+
+def test_a_frequency_above_its_like_may_be_the_first_sample():
+    with pytest.warns(UserWarning, match="50 Hz.*read as a title"):
+        assert read_signal(io.BytesIO(b"50 Hz\n49.9\n50.1\n")).tolist() == [49.9, 50.1]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_ramp_called_x_after_labels_is_the_signal():
+    assert read_signal(io.BytesIO(b"name,x\nann,1\nbob,2\ncy,3\n")).tolist() == [1, 2, 3]

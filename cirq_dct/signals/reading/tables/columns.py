@@ -234,7 +234,11 @@ def _fear_of_axis(chosen: Column, others: list[Column], header: Header) -> tuple
         is_faulty = 2 * sum(other.kinds[found] for found in FAULTS) > other.filled
         numberlike = sum(map(_is_like_a_number, other.cells))
         is_like_samples = 2 * numberlike >= other.filled or cell_kinds.names_values(other.name)
-        if cell_kinds.names_words(other.name) and not (is_named_axis or is_like_samples):
+        # After a column of labels, x names the values.
+        is_named_index = is_named_axis and (
+            chosen.name.lower() != "x" or other.index > chosen.index
+        )
+        if cell_kinds.names_words(other.name) and not (is_named_index or is_like_samples):
             continue
         if other.index > chosen.index:
             is_refused = is_like_samples and (course.is_rising or is_named_axis)

@@ -1,6 +1,7 @@
 """Warnings for a table that could be read in another way."""
 
 import itertools
+import re
 
 import numpy as np
 
@@ -19,7 +20,13 @@ _ROWS_FOR_LABELS = 200
 
 def doubt_of_top(shape: Shape, top: int) -> str:
     """A warning if the table could start elsewhere than at this row, else ""."""
-    doubts = (_doubt_of_header, _doubt_of_first_row, _doubt_of_count, _doubt_of_other_table)
+    doubts = (
+        _doubt_of_header,
+        _doubt_of_title,
+        _doubt_of_first_row,
+        _doubt_of_count,
+        _doubt_of_other_table,
+    )
     return next(filter(None, (find(shape, top) for find in doubts)), "")
 
 
@@ -41,6 +48,18 @@ def _doubt_of_header(shape: Shape, top: int) -> str:
             f"{shown(shape, last)} is read as part of the header, but may stand for a missing "
             "sample. If it is a header, say so with the header option (--header)."
         )
+    return ""
+
+
+def _doubt_of_title(shape: Shape, top: int) -> str:
+    """A warning if a title such as "50 Hz" has as many digits as the sample right below it."""
+    if not top or shape.width > 1 or shape.grid.is_apart(top):
+        return ""
+    title, first = shape.row(top - 1), shape.row(top)
+    digits = [re.match(r"[-+]?(\d*)", row.opening) for row in (title, first)]
+    is_alike = len({len(found[1]) for found in digits if found}) == 1
+    if title.kinds == [Kind.QUANTITY] and cell_kinds.unit_of(title.opening) == "Hz" and is_alike:
+        return f"{shown(shape, title)} is read as a title. If it is a sample, remove its unit."
     return ""
 
 
