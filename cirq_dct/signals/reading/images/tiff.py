@@ -36,7 +36,7 @@ _PREMULTIPLIED_ALPHA, _STRAIGHT_ALPHA = 1, 2
 _BYTE_COMPRESSIONS = (1, 5, 8, 32773, 32946, 34925, 50000)
 _MAX_PAGES = 64
 # ImageJ and tifffile may store further frames behind the first, and only say so in words.
-_STACK_IN_ONE_PAGE = re.compile(r'(?s)^ImageJ=.*\nimages=(?!1\b)\d|^\{"shape".*"truncated": true')
+_STACK_IN_ONE_PAGE = re.compile(r'(?s)^ImageJ=.*\nimages=(?!1\b)\d|^\{.*"truncated": true')
 _PREVIEW_FIRST = "The file starts with a preview. Save the image itself as plain TIFF."
 
 

@@ -233,7 +233,9 @@ def _numeric(
         from scipy import sparse
 
         with failing_as(_DAMAGED):
-            loaded = scipy_io.loadmat(io.BytesIO(b"".join(pieces)), variable_names=key)
+            # With spmatrix, SciPy 1.15 converts a sparse matrix before its indices can be checked.
+            file = io.BytesIO(b"".join(pieces))
+            loaded = scipy_io.loadmat(file, variable_names=key, spmatrix=False)
             (array,) = (v for v in loaded.values() if getattr(v, "shape", None) == shape)
             if sparse.issparse(array):
                 if array.format == "csc":
