@@ -46,6 +46,8 @@ class JobInput:
             raise click.UsageError("Missing option '--signal'.")
         found = [s.read_for(transform) if transform else s.read(kind_or_file) for s in sources]
         transforms, signals, readings = zip(*found, strict=True)
+        if transform and transforms[0] != transform:
+            raise ValueError(f"{kind_or_file} holds the {transform}. Leave out --points.")
         return cls(transforms[0] if saved is None else saved, _stacked(signals, readings), readings)
 
     def fields(self) -> dict[str, Any]:

@@ -88,9 +88,10 @@ def paged_jobs(page_after: Callable[[str | None], Mapping[str, Any]]) -> Iterato
     while token not in tokens:
         tokens.add(token)
         page = page_after(token)
-        for job in page.get("jobs") or []:
+        jobs, token = page.get("jobs"), page.get("next") or None
+        for job in jobs if isinstance(jobs, list) else ():
             # A job submitted meanwhile pushes one that was already listed onto the next page.
-            if isinstance(job, dict) and job.get("id") and job["id"] not in seen:
+            if isinstance(job, dict) and isinstance(job.get("id"), str) and job["id"] not in seen:
                 seen.add(job["id"])
                 yield job
-        token = page.get("next") or None
+        token = None if token is None else str(token)

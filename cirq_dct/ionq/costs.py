@@ -112,9 +112,8 @@ def _estimated(body: Mapping[str, Any], client: Client) -> CostEstimate:
         }
     )
     rates = wire.field(answer, "rate_card", "rates")
-    minima = [
-        wire.field(rate, "job_cost_minimum") for rate in rates or () if isinstance(rates, list)
-    ]
+    rates = rates if isinstance(rates, list) else []
+    minima = [wire.field(rate, "job_cost_minimum") for rate in rates]
     minimum = min(filter(None, map(wire.number, minima)), default=0)
     unit, circuits = answer.get("estimated_unit"), len(wire.programs_of(body))
     cost = wire.number(answer.get("estimated_total_cost"))

@@ -37,14 +37,19 @@ def circuit_rows(compiled: Compiled, signal: npt.ArrayLike) -> Rows:
         [transform.shape, (transform.size,)] if transform else []
     )
     shape, rows = _several(values, shapes) or ((), as_signal(values).reshape(1, -1))
-    if (rows.shape[1],) not in shapes:
+    # Short signals that together just fill the register must not pass for one.
+    is_shaped = (
+        shape or values.squeeze().ndim <= 1 or (transform and values.shape == transform.shape)
+    )
+    if not is_shaped or (rows.shape[1],) not in shapes:
         wanted = " or ".join(map(str, sorted({math.prod(each) for each in shapes})))
         raise ValueError(
-            f"The circuit's {width} qubits take {wanted} amplitudes, but the signal has "
-            f"{rows.shape[1]}."
+            f"The circuit's {width} qubits take {wanted} amplitudes in a row, but the signal has "
+            f"the shape {values.shape}."
         )
-    if not rows.any(axis=1).all():
-        raise ValueError("A signal is all zero, and no quantum state has zero length.")
+    if len(zero := np.argwhere(~rows.any(axis=1).reshape(shape))):
+        place = ",".join(map(str, zero[0]))
+        raise ValueError(f"Signal {place} is all zero, and no quantum state has zero length.")
     if transform and rows.shape[1] == transform.size:
         rows = np.array([transform.embed(row) for row in rows])
     if rows.shape[1] == 2**width:

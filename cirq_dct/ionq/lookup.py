@@ -1,6 +1,5 @@
 """Coming back to recorded jobs."""
 
-import itertools
 import os
 import warnings
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.errors import IonQError
 from cirq_dct.ionq.folder import RecordFolder, load_record
 from cirq_dct.ionq.job import Job
-from cirq_dct.ionq.tracking import JOBS_SEARCHED, Tracked
+from cirq_dct.ionq.tracking import Tracked, recent_jobs
 
 
 def load_job(
@@ -67,7 +66,7 @@ def list_jobs(
 def _refresh(jobs: Sequence[Tracked[Any]], client: Client) -> None:
     located = [job for job in jobs if job.record.host == client.host and job.locate()]
     wanted = {job.record.name: job for job in located}
-    listing = itertools.islice(client.jobs(), JOBS_SEARCHED)
+    listing = recent_jobs(client)
     while wanted and (listed := next(listing, None)):
         if job := wanted.pop(listed["id"], None):
             job.note_status(listed)

@@ -19,6 +19,7 @@ from cirq_dct.ionq.reported import Reported, as_run
 NEWEST_VERSION = 2
 # Ours, not IonQ's: the request may have left, and no answer has named its job.
 UNCONFIRMED = "unconfirmed"
+QUEUED = ("submitted", "ready")
 WITHOUT_RESULT = ("failed", "canceled", "deleted")
 
 
@@ -132,7 +133,7 @@ class Record(Stored):
     def _merged_with(self, stored: Self) -> Self:
         """With what another process has added to the file since it was read."""
         added = {name: value for name, value in stored if getattr(self, name, None) is None}
-        if stored._is_fetched:
+        if stored._is_fetched and stored.status in ("completed", *WITHOUT_RESULT):
             added["status"] = stored.status
         return self.model_copy(update=added)
 

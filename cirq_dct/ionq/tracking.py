@@ -5,7 +5,7 @@ import itertools
 import math
 import time
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -20,7 +20,8 @@ from cirq_dct.ionq.reported import Reported
 _R = TypeVar("_R", bound=Record)
 OnStatus = Callable[[str], None] | None
 
-JOBS_SEARCHED = 2000
+_JOBS_SEARCHED = 2000
+_ENTRIES_READ = 50_000
 _CLOCK_SLACK = timedelta(seconds=30)
 _FIRST_POLL_DELAY = 0.1
 _LONGEST_POLL_DELAY = 30.0
@@ -81,7 +82,7 @@ class Tracked(Generic[_R]):
                 .values()
             )
             taken = {other.job_id for other in others if other.reference != self.record.reference}
-            for listed in itertools.islice(client.jobs(), JOBS_SEARCHED):
+            for listed in recent_jobs(client):
                 sent = self.record.created + client.clock_offset - _CLOCK_SLACK
                 if listed["id"] not in taken and self.record.is_listed_as(listed, sent):
                     self.update(job_id=str(listed["id"]), status="submitted")
@@ -200,6 +201,14 @@ class Tracked(Generic[_R]):
     @property
     def _is_over(self) -> bool:
         return self.record.status == "completed" or self.record.ended_without_result
+
+
+def recent_jobs(client: Client) -> Iterator[dict[str, Any]]:
+    """The head of IonQ's list. The children of one batch could fill it, so they do not count."""
+    entries = itertools.islice(client.jobs(), _ENTRIES_READ)
+    return itertools.islice(
+        (job for job in entries if not job.get("parent_job_id")), _JOBS_SEARCHED
+    )
 
 
 def deadline_after(timeout: float | None) -> float:

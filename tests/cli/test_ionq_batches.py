@@ -69,6 +69,9 @@ def test_a_saved_circuit_takes_a_signal(command, tmp_path, program):
     assert spectrum == pytest.approx(SPECTRUM)
     assert result["signal"]["first_values"] == SIGNAL.tolist()
 
+    halves = ["--signal", tmp_path / "x.csv"] * 2 + ["--window", "0:2", "--points", "2"]
+    assert command("submit", tmp_path / "dct.json", *halves).status == 1
+
 
 @pytest.mark.parametrize(
     ("options", "message"),

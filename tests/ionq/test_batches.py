@@ -362,6 +362,85 @@ def test_a_whole_image_is_not_taken_for_rows_of_blocks():
         ionq.prepare(Transform("dct2", (4, 4)), lopsided((16, 16)), "ionq-forte")
 
 
+@pytest.mark.filterwarnings("ignore:An earlier attempt")
+def test_a_part_that_was_cancelled_unsent_is_never_sent(server, three_jobs):
+    server.polls_until_done = 99
+    server.fail("CreateJob", 402, times=1, after=1)
+    with pytest.raises(ionq.IonQError):
+        ionq.submit(request(backend=QPU), confirm=True)
+    server.fail("CancelJob", 501)
+    with pytest.raises(ionq.IonQError, match="501"):
+        ionq.list_jobs()[0].cancel()
+    ionq.submit(request(backend=QPU), confirm=True, again=True)
+    assert len(server.posted) == 1
+
+
+def test_children_do_not_push_their_parent_out_of_the_search(server, monkeypatch):
+    monkeypatch.setattr("cirq_dct.ionq.tracking._JOBS_SEARCHED", 2)
+    server.fail("CreateJob", 504, after_acting=True)
+    with pytest.warns(UserWarning, match="created all the same"):
+        assert_right(ionq.submit(request()).result())
+
+
+@pytest.mark.filterwarnings("ignore:. of 5 results")
+def test_a_failed_parents_children_are_found_by_the_list_or_asked_for_again(server):
+    server.ending, server.child_endings = FAILED, {i: {"status": "completed"} for i in range(4)}
+    job = ionq.submit(request())
+    server.fail("GetJobs", 403, times=1)
+    server.fail("GetJob", 404, times=1, after=1)
+    assert_right(job.result(), missing=[0, 4])
+    assert_right(job.result(), missing=[4])
+    server.child_order = lambda ids: None
+    assert_right(ionq.submit(request()).result(), missing=[4])
+
+
+def test_a_running_job_with_a_child_that_cannot_be_read_is_not_cancelled(server):
+    server.ending, server.child_endings = {"status": "started"}, {0: {"status": "completed"}}
+    job = ionq.submit(request())
+    server.fail("GetJobs", 403)
+    server.fail("GetJob", 404, times=1, after=2)
+    with pytest.raises(ionq.IonQError, match="was not cancelled"):
+        job.cancel()
+
+
+def test_a_failed_job_whose_children_stay_queued_says_why_and_can_be_repeated(server):
+    server.ending, server.child_endings = FAILED, {i: {} for i in range(5)}
+    with pytest.raises(ionq.JobFailedError, match="Ion lost"):
+        ionq.submit(request()).result()
+    ionq.submit(request())
+    assert len(server.posted) == 2
+
+
+def test_a_child_that_lags_behind_its_parent_is_waited_for(server):
+    server.child_endings = {2: {"status": "started"}}
+    job = ionq.submit(request())
+    late = server.jobs[server.children[job.record.job_id][2]]
+    job.status()
+    finish = threading.Timer(0.3, late.update, [{"status": "completed"}])
+    finish.start()
+    assert_right(job.result())
+    finish.join()
+
+
+@pytest.mark.filterwarnings("ignore:A part of batch")
+def test_a_batch_with_a_lost_record_is_not_paid_for_again_unasked(server, three_jobs):
+    server.fail("CreateJob", 402, times=1, after=2)
+    with pytest.raises(ionq.IonQError):
+        ionq.submit(request(backend=QPU), confirm=True)
+    (unsent,) = ionq.list_jobs()[0].path.parent.glob("*.unsent")
+    unsent.unlink()
+    with pytest.raises(ValueError, match="missing or damaged"):
+        ionq.submit(request(backend=QPU), confirm=True)
+    assert len(server.posted) == 2
+
+
+@pytest.mark.parametrize("page", [{"jobs": 7}, {"jobs": [{"id": [1]}], "next": {"a": 1}}])
+def test_replies_of_the_wrong_type_do_no_harm(server, page):
+    server.fail("EstimateJobCost", 200, body={"rate_card": {"rates": 7}})
+    server.fail("GetJobs", 200, body=page)
+    assert_right(ionq.submit(request(backend=QPU), confirm=True).result())
+
+
 def test_again_sends_a_second_batch(server):
     ionq.submit(request(backend=QPU), confirm=True)
     ionq.submit(request(backend=QPU), confirm=True, again=True)

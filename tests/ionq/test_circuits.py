@@ -215,6 +215,8 @@ def test_post_selection_drops_the_shots_with_a_raised_ancilla(server):
         (CIRCUIT, {"params": cirq.Linspace("t", 0, 1, 10**9)}, "at most 20,000"),
         (RESOLVED, {"signed": True}, "Signs are for a Transform"),
         (RESOLVED, {"signal": SIGNAL}, "take 8 amplitudes"),
+        (RESOLVED, {"signal": np.ones((2, 4))}, "8 amplitudes in a row"),
+        (RESOLVED, {"signal": np.eye(2, 8) * [[1], [0]]}, "Signal 1 is all zero"),
         (cirq.Circuit(), {}, "empty"),
         ([], {}, "nothing to send"),
         ([cirq.H(A), cirq.CNOT(A, B)], {}, "in a cirq.Circuit"),

@@ -102,7 +102,9 @@ class Batch:
         found = self._results(self.record.post_select if post_select is None else post_select)
         failures = {index: each for index, each in enumerate(found) if isinstance(each, str)}
         results = tuple(None if isinstance(each, str) else each for each in found)
-        may_come = any(record.is_outstanding for record in self.records)
+        may_come = bool(errors) or any(
+            record.is_outstanding and not record.ended_without_result for record in self.records
+        )
         if not may_come and self.record.stage != "closed":
             self.update(stage="closed")
         if len(failures) == len(found):
@@ -112,8 +114,8 @@ class Batch:
             raise errors[0] if errors else IonQError(f"{message} {self.how_to_resume()}")
         if any(each.matched_by_order for r in self.records for each in r.outcomes.values()):
             warnings.warn(
-                "IonQ did not name its child jobs, so they were matched to the circuits by the "
-                "order of its child_job_ids, which is unconfirmed.",
+                "IonQ gave no names for its child jobs, so they were matched to the circuits by "
+                "the order of its child_job_ids, which is unconfirmed.",
                 stacklevel=2,
             )
         if not self.record.shape and results[0] is not None:

@@ -12,7 +12,7 @@ from cirq_dct.ionq.batches.record import BatchRecord, Outcome
 from cirq_dct.ionq.batches.request import circuit_name
 from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.errors import IonQError
-from cirq_dct.ionq.records import WITHOUT_RESULT
+from cirq_dct.ionq.records import QUEUED, WITHOUT_RESULT, ending_text
 from cirq_dct.ionq.reported import Reported
 
 _AGGREGATE = "ionq.result.probabilities-aggregate.json.v1"
@@ -22,6 +22,10 @@ _Description = Mapping[str, Any]
 
 class UnfinishedError(IonQError):
     """A circuit has not ended, as far as IonQ says."""
+
+
+class _UndescribedError(IonQError):
+    """IonQ says nothing of a circuit's child job, so it may have finished."""
 
 
 @attrs.frozen
@@ -43,12 +47,11 @@ class Children:
         children: Mapping[int, _Description]
         if record.circuits == 1:
             children = {0: {**self.parent, "id": record.name, "status": record.status}}
-        elif record.ended_without_result and not self.parent.get("child_job_ids"):
-            ending = Outcome(job_id=None, status=record.status, failure=record.failure)
-            yield from ((place, ending) for place in wanted)
-            return
         else:
-            children = self._by_place()
+            described = self._described()
+            children = (
+                self._by_place(described) if described or not record.ended_without_result else {}
+            )
         aggregate = self._aggregate()
         faults = 0
         for place in wanted:
@@ -61,9 +64,9 @@ class Children:
                     raise
                 yield place, error
 
-    def _by_place(self) -> dict[int, _Description]:
+    def _by_place(self, described: Sequence[_Description]) -> dict[int, _Description]:
         """By the name that each circuit was given; failing that, by `child_job_ids`."""
-        described, count = self._described(), self.record.circuits
+        count = self.record.circuits
         places = {names.folded(circuit_name(place)): place for place in range(count)}
         named = [places.get(names.folded(child.get("name"))) for child in described]
         known = [place for place in named if place is not None]
@@ -93,7 +96,10 @@ class Children:
             for job in itertools.islice(jobs, self.record.circuits + 1):
                 if job.get("parent_job_id") == self.record.name:
                     listed[job["id"]] = job
-        return [listed.get(child) or self._asked(child) for child in self._listed_ids or listed]
+        found = (listed.get(child, {"id": child}) for child in self._listed_ids or listed)
+        return [
+            child if child.get("name") else {**child, **self._asked(child["id"])} for child in found
+        ]
 
     def _asked(self, child_id: str) -> _Description:
         try:
@@ -101,7 +107,7 @@ class Children:
         except IonQError as error:
             if not _is_about_one_job(error):
                 raise
-            return {"id": child_id}
+            return {}
 
     def _aggregate(self) -> Mapping[str, Any]:
         """All results by child id, in one request. Without it, each child is asked."""
@@ -114,13 +120,15 @@ class Children:
         self, place: int, child: _Description | None, aggregate: Mapping[str, Any]
     ) -> Outcome:
         record, client = self.record, self.client
+        if child is None and record.ended_without_result and not self._listed_ids:
+            return Outcome(job_id=None, status=record.status, failure=record.failure)
         if child is None:
-            if record.ended_without_result:
-                return Outcome(job_id=None, status=record.status, failure=record.failure)
-            raise UnfinishedError("IonQ lists no child job for it.")
-        status = names.job_status(client.quoted(child.get("status") or record.status))
-        if not child.get("status") and aggregate.get(child["id"]):
+            raise self._unknown("IonQ lists no child job for it.")
+        status = names.job_status(client.quoted(child.get("status") or ""))
+        if not status and (aggregate.get(child["id"]) or record.status == "completed"):
             status = "completed"
+        elif not status:
+            raise self._unknown("IonQ does not describe its child job.")
         elif status != "completed" and record.status == "canceled":
             status = status if status in WITHOUT_RESULT else record.status
         fields: dict[str, Any] = {"job_id": client.quoted(child["id"]), "status": status}
@@ -130,10 +138,17 @@ class Children:
             reason = corrections.failure_reason(child)
             return Outcome(**fields, failure=client.quoted(reason) if reason else record.failure)
         if status != "completed":
-            raise UnfinishedError(f"Its status is still {status}.")
+            ending = f" Its job {ending_text(record.status, record.failure)}"
+            raise UnfinishedError(
+                f"Its status is still {status}.{ending * record.ended_without_result}"
+            )
         reported = Reported.of(child, record.request, client)
         probabilities = self._probabilities(child, aggregate)
         return Outcome(**fields, reported=reported, probabilities=probabilities)
+
+    def _unknown(self, message: str) -> IonQError:
+        """A job that is still queued may not have made its children yet."""
+        return (UnfinishedError if self.record.status in QUEUED else _UndescribedError)(message)
 
     def _probabilities(self, child: _Description, aggregate: Mapping[str, Any]) -> dict[str, float]:
         qubits, answer = self.record.request["input"]["qubits"], aggregate.get(child["id"])
@@ -144,5 +159,5 @@ class Children:
 
 
 def _is_about_one_job(error: IonQError) -> bool:
-    is_own = isinstance(error, UnfinishedError | outcomes.SenselessResultError)
+    is_own = isinstance(error, UnfinishedError | _UndescribedError | outcomes.SenselessResultError)
     return is_own or error.http_status in (400, 403, 404, 410)

@@ -1,5 +1,6 @@
 """One job of a batch."""
 
+import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,10 @@ from cirq_dct.ionq.batches.record import UNSENT_SUFFIX, BatchRecord, Outcome
 from cirq_dct.ionq.batches.results import Result, results_of
 from cirq_dct.ionq.client import Client
 from cirq_dct.ionq.errors import IonQError
-from cirq_dct.ionq.tracking import Tracked
+from cirq_dct.ionq.records import QUEUED
+from cirq_dct.ionq.tracking import OnStatus, Tracked
 
-_QUEUED = ("submitted", "ready")
+_LAG_POLL_DELAY = 0.5
 
 
 class Part(Tracked[BatchRecord]):
@@ -63,15 +65,26 @@ class Part(Tracked[BatchRecord]):
         reasons |= {place: f"could not be fetched. {why}" for place, why in self.troubles.items()}
         return results_of(self.record, reasons, post_select)
 
+    def _fetch(self, deadline: float, on_status: OnStatus) -> None:
+        """A child may lag behind its completed parent, and gets the network's time limit for it."""
+        super()._fetch(deadline, on_status)
+        if self.troubles and self.record.status == "completed":
+            deadline = min(deadline, time.monotonic() + self._client.time_limit)
+            while time.monotonic() < deadline and self._has_unfinished_child:
+                time.sleep(_LAG_POLL_DELAY)
+                super()._fetch(deadline, None)
+
+    @property
+    def _has_unfinished_child(self) -> bool:
+        return any(isinstance(each, UnfinishedError) for each in self.troubles.values())
+
     def _save_finished(self, job: Mapping[str, Any]) -> None:
         """IonQ may mark even a completed child as cancelled, and its result would be lost."""
         try:
             self._collect(job)
             faults = []
         except IonQError as error:
-            faults = (
-                [] if self.record.status in _QUEUED else [error]
-            )  # It may have no children yet.
+            faults = [] if self.record.status in QUEUED else [error]  # It may have no children yet.
         faults += [each for each in self.troubles.values() if not isinstance(each, UnfinishedError)]
         if faults:
             raise IonQError(

@@ -36,8 +36,7 @@ def send_batch(
         # The question is asked outside the lock, and another terminal may act while it stands open.
         with folder.locked():
             twins = list(_twins(request, client, folder))
-            stages = ["sending"] if again else ["sending", "sent"]
-            batch = next((each for each in twins if each.record.stage in stages), None)
+            batch = next((each for each in twins if _is_taken_up(each, again)), None)
             due = _due(batch, request, again) if batch else []
             bodies = [part.record.request for part in due] if batch else request.bodies
             if agreed >= {body["name"] for body in bodies}:
@@ -58,18 +57,32 @@ def _twins(request: BatchRequest, client: Client, folder: RecordFolder) -> Itera
     for path, record in records.items():
         if isinstance(record, BatchRecord) and record.reference == record.parts[0]:
             batch = Batch._opened(records, path, client)
-            parts = [(each.request, each.entries) for each in batch.records]
-            is_same = (record.host, record.shape) == (client.host, request.shape)
-            is_cancelled = all(each.status == "canceled" for each in batch.records)
-            if is_same and parts == list(request._parts) and not is_cancelled:
+            asked = dict(zip(record.parts, request._parts, strict=False))
+            is_same = (record.host, record.shape) == (client.host, request.shape) and all(
+                (each.request, each.entries) == asked.get(each.reference) for each in batch.records
+            )
+            if is_same and any(each.status != "canceled" for each in batch.records):
                 yield batch
 
 
+def _is_taken_up(batch: Batch, again: bool) -> bool:
+    if again:
+        return batch.record.stage == "sending" and len(batch.records) == len(batch.record.parts)
+    return batch.record.stage != "closed"
+
+
 def _due(batch: Batch, request: BatchRequest, again: bool) -> list[Part]:
-    """The parts that IonQ does not have."""
-    for part in batch._sent:
+    """The parts that IonQ does not have, and that the user has not cancelled."""
+    if len(batch.records) < len(request.bodies):
+        raise ValueError(
+            f"An earlier attempt recorded this as {batch.record.name}, but a record of one of its "
+            f"jobs is missing or damaged, so nothing was sent. {batch.how_to_resume()} To send "
+            "the whole batch once more, add --again."
+        )
+    wanted = [part for part in batch._parts if part.record.status != "canceled"]
+    for part in wanted:
         try:
-            if part.locate():
+            if part.is_unsent or part.locate():
                 continue
         except IonQError as error:
             warnings.warn(f"IonQ's list of jobs could not be searched. {error}", stacklevel=4)
@@ -79,12 +92,12 @@ def _due(batch: Batch, request: BatchRequest, again: bool) -> list[Part]:
                 f"{part.may_exist()} To send it all the same, with whatever else is missing, "
                 "add --again."
             )
-    return [part for part in batch._parts if part.record.job_id is None]
+    return [part for part in wanted if part.record.job_id is None]
 
 
 def _completed(batch: Batch, due: list[Part], request: BatchRequest) -> Batch:
     count = len(batch._parts)
-    sent = "it; nothing was sent. For another run, add --again"
+    sent = "it; nothing was sent. For another run, repeat this with --again"
     if due:
         sent = f"{count - len(due)} of its {count} jobs; only the rest is sent"
     message = f"An earlier attempt recorded this as {batch.record.name} and sent {sent}."
