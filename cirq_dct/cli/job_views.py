@@ -216,7 +216,7 @@ def _batch_view(batch: "BatchResult") -> View:
     for index, reason in batch.failures.items():
         missing.setdefault(reason, []).append(places[index])
     notes += [f"No result for {_listed(at)}. {reason}" for reason, at in missing.items()]
-    return View(batch.to_dict() | {"results": values}, rows, text(), notes, {})
+    return View(batch._dict_around(values), rows, text(), notes, {})
 
 
 def _listed(places: list[str]) -> str:

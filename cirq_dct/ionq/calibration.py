@@ -90,11 +90,8 @@ def calibrated_profile(backend: str, *, client: Client | None = None) -> DeviceP
 
 
 def _listed(name: str, client: Client) -> listing.Backend | None:
-    try:
-        return listing.backend_named(name, listing.list_backends(client=client.for_side_requests()))
-    except IonQError as error:
-        warnings.warn(f"{name} could not be checked against IonQ's list. {error}", stacklevel=3)
-        return None
+    backends = listing.listing_for(name, client, stacklevel=3)
+    return None if backends is None else listing.backend_named(name, backends)
 
 
 def _characterization(name: str, client: Client, template: DeviceProfile) -> dict[str, Any]:

@@ -76,10 +76,8 @@ class Consent:
 
 def _check_listing(bodies: Bodies, client: Client) -> None:
     name = bodies[0]["backend"]
-    try:
-        backends = listing.list_backends(client=client.for_side_requests())
-    except IonQError as error:
-        warnings.warn(f"{name} could not be checked against IonQ's list. {error}", stacklevel=5)
+    backends = listing.listing_for(name, client, stacklevel=5)
+    if backends is None:
         return
     for body in bodies:
         backend = listing.check_request(body, backends)

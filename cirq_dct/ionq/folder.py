@@ -77,7 +77,7 @@ class RecordFolder:
         for path in self.path.glob("*.json"):
             try:
                 # Without its zero bytes, UTF-16 is found too.
-                if mentioning.encode() in path.read_bytes().replace(b"\0", b""):
+                if not mentioning or mentioning.encode() in path.read_bytes().replace(b"\0", b""):
                     found[path] = load_record(path)
             except (OSError, ValueError) as error:
                 warnings.warn(f"Skipped a file: {error}", stacklevel=2)

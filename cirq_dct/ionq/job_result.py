@@ -9,7 +9,7 @@ import numpy as np
 from cirq_dct.ionq import wire
 from cirq_dct.ionq.describing import job_fields, job_notes, prediction_notes
 from cirq_dct.ionq.raw_counts import RawCounts
-from cirq_dct.ionq.records import JobRecord
+from cirq_dct.ionq.records import JobRecord, nothing_kept
 from cirq_dct.transforms.post_selection import kept_share, spectrum_of
 
 
@@ -47,10 +47,7 @@ class JobResult:
         decoded = np.array(record.decoding.table)
         spectrum = spectrum_of(frequencies, decoded, len(record.ideal), post_select=post_select)
         if post_select and record.probabilities and not spectrum.any():
-            raise ValueError(
-                "Every shot shows an error, so post-selection keeps none. See them all with "
-                f"`cirq-dct jobs fetch {record.name} --no-post-select`."
-            )
+            raise nothing_kept(record.name)
         prediction = record.prediction
         comparable = prediction is not None and prediction.post_selected == post_select
         return cls(
@@ -73,10 +70,7 @@ class JobResult:
         """Sentences on what a reader of the spectrum should know."""
         record = self.record
         runs = [record.probabilities] if record.probabilities else []
-        notes = job_notes(record, record.summary, runs)
-        return notes + prediction_notes(
-            record, record.summary, record.prediction, self.post_selected
-        )
+        return job_notes(record, runs) + prediction_notes(record, self.post_selected)
 
     def _counts_(self) -> RawCounts:
         return self.record._counts_()
@@ -85,7 +79,7 @@ class JobResult:
         """The result as JSON-ready values."""
         record = self.record
         return {
-            **job_fields(record, record.summary),
+            **job_fields(record),
             "points": len(self.ideal),
             "spectrum": self.spectrum.tolist(),
             "ideal": self.ideal.tolist(),

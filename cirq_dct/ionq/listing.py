@@ -1,5 +1,6 @@
 """IonQ's list of backends, and what it rules out."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
@@ -8,6 +9,7 @@ import attrs
 from cirq_dct.ionq import names, wire
 from cirq_dct.ionq.backends import suggestion
 from cirq_dct.ionq.client import Client
+from cirq_dct.ionq.errors import IonQError
 
 
 @attrs.frozen(kw_only=True)
@@ -61,6 +63,16 @@ def list_backends(*, client: Client | None = None) -> list[Backend]:
     client = client or Client()
     found = [Backend._from_entry(entry, client) for entry in client.backends().values()]
     return sorted(found, key=lambda backend: backend.status == "retired")
+
+
+def listing_for(name: str, client: Client, stacklevel: int) -> list[Backend] | None:
+    """The list to check a backend against, or None with a warning if IonQ does not give it."""
+    try:
+        return list_backends(client=client.for_side_requests())
+    except IonQError as error:
+        message = f"{name} could not be checked against IonQ's list. {error}"
+        warnings.warn(message, stacklevel=stacklevel + 1)
+        return None
 
 
 def backend_named(name: str, listing: Sequence[Backend]) -> Backend:

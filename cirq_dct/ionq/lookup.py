@@ -54,7 +54,7 @@ def list_jobs(
             batches.add(record.parts)
             jobs.append(batch := Batch._opened(records, path, client))
             tracked += batch._sent
-    unfinished = [job for job in tracked if job.record.is_outstanding and not job._is_over]
+    unfinished = [job for job in tracked if job.record.is_outstanding and not job.record._is_over]
     if refresh and unfinished:
         try:
             _refresh(unfinished, client or Client())

@@ -12,7 +12,7 @@ from cirq_dct.ionq.names import SIMULATOR
 from cirq_dct.ionq.outcomes import checked_probabilities
 
 # IonQ rounds its probabilities: how far that may move one count, and the share of all shots.
-_COUNT_SLACK, _TOTAL_SLACK = 0.1, 0.02
+COUNT_SLACK, _TOTAL_SLACK = 0.1, 0.02
 _ROUNDING = 5e-5
 
 
@@ -59,7 +59,7 @@ class RawCounts:
         if machine == SIMULATOR:
             machine = f"the simulator of {request['noise']['model']}"
             notes.append(f"The scale describes {machine}, and not a machine.")
-        if any(abs(exact[k] - counts[k]) > _COUNT_SLACK + _ROUNDING * shots for k in counts):
+        if any(abs(exact[k] - counts[k]) > COUNT_SLACK + _ROUNDING * shots for k in counts):
             notes.append(
                 f"The result of job {name} is not in whole shots, so it may not be raw. It was "
                 "rounded, and the interval may be wrong."

@@ -110,6 +110,10 @@ class Record(Stored):
         return not (self._is_fetched or self.ended_without_result)
 
     @property
+    def _is_over(self) -> bool:
+        return self.status == "completed" or self.ended_without_result
+
+    @property
     def _is_fetched(self) -> bool:
         raise NotImplementedError
 
@@ -133,7 +137,7 @@ class Record(Stored):
     def _merged_with(self, stored: Self) -> Self:
         """With what another process has added to the file since it was read."""
         added = {name: value for name, value in stored if getattr(self, name, None) is None}
-        if stored._is_fetched and stored.status in ("completed", *WITHOUT_RESULT):
+        if stored._is_fetched and stored._is_over:
             added["status"] = stored.status
         return self.model_copy(update=added)
 
@@ -199,6 +203,13 @@ def ending_text(status: str, failure: str | None) -> str:
     if status == "failed":
         return f"failed. {failure or 'IonQ gave no reason.'}"
     return f"was {'cancelled' if status == 'canceled' else status}, so it has no result."
+
+
+def nothing_kept(name: str) -> ValueError:
+    return ValueError(
+        "Every shot shows an error, so post-selection keeps none. See them all with "
+        f"`cirq-dct jobs fetch {name} --no-post-select`."
+    )
 
 
 def stored_fields(path: Path) -> dict[str, Any]:

@@ -51,7 +51,7 @@ class Tracked(Generic[_R]):
         """What IonQ charged, as `cost` and `unit`; None on a simulator, or until it is known."""
         if self._awaits_bill:
             self.status()
-            if self._is_over:
+            if self.record._is_over:
                 self._ask_for_bill()
         return self.record.billed
 
@@ -187,7 +187,7 @@ class Tracked(Generic[_R]):
             status = self.record.status
             if on_status and status != announced:
                 on_status(announced := status)
-            if self._is_over:
+            if self.record._is_over:
                 return job
             remaining = deadline - time.monotonic()
             if remaining <= 0:
@@ -197,10 +197,6 @@ class Tracked(Generic[_R]):
                 )
             time.sleep(min(delay, remaining))
             delay = min(1.5 * delay, _LONGEST_POLL_DELAY)
-
-    @property
-    def _is_over(self) -> bool:
-        return self.record.status == "completed" or self.record.ended_without_result
 
 
 def recent_jobs(client: Client) -> Iterator[dict[str, Any]]:

@@ -141,7 +141,7 @@ class Batch:
     def cancel(self) -> None:
         """Cancel what has not finished, and keep what has. Raises ValueError if all is over."""
         self.status()
-        unfinished = [part for part in self._parts if not part._is_over]
+        unfinished = [part for part in self._parts if not part.record._is_over]
         if not unfinished and self._status != "canceled":
             raise ValueError(
                 f"Job {self.record.name} has already {self._status}, so it was left as it is. "

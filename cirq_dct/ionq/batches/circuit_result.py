@@ -13,10 +13,9 @@ from cirq_dct.ionq import wire
 from cirq_dct.ionq.batches.record import Entry
 from cirq_dct.ionq.batches.run import Run
 from cirq_dct.ionq.describing import job_fields, job_notes
-from cirq_dct.ionq.raw_counts import RawCounts
+from cirq_dct.ionq.raw_counts import COUNT_SLACK, RawCounts
+from cirq_dct.ionq.records import nothing_kept
 
-# How far IonQ's rounding of a probability may move a count from a whole number.
-_COUNT_SLACK = 0.1
 _WIDEST_SPECTRUM = 24
 
 
@@ -55,7 +54,7 @@ class CircuitResult:
         kept = clean_total / math.fsum(states.values())
         if post_select:
             if not clean_total:
-                raise run.nothing_kept()
+                raise nothing_kept(run.batch_name)
             states = {state: share / clean_total for state, share in clean.items()}
         return cls(
             record=run,
@@ -90,7 +89,7 @@ class CircuitResult:
     @property
     def notes(self) -> list[str]:
         """Sentences on what a reader of the distribution should know."""
-        return job_notes(self.record, self.record.summary, [self.record.probabilities])
+        return job_notes(self.record, [self.record.probabilities])
 
     def to_cirq_result(self, seed: int | np.random.Generator | None = None) -> cirq.ResultDict:
         """The job's shots, made here from its probabilities, since IonQ returns no single shots.
@@ -115,7 +114,7 @@ class CircuitResult:
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON-ready values."""
         return {
-            **job_fields(self.record, self.record.summary),
+            **job_fields(self.record),
             "params": self.params,
             "keys": list(self.keys),
             "distribution": self.distribution,
@@ -133,7 +132,7 @@ def _counts(shares: np.ndarray, shots: int, rng: np.random.Generator) -> np.ndar
     """Measured shares already hold their shot noise, and drawing from them would double it."""
     exact = shares * shots
     whole = np.rint(exact).astype(int)
-    if whole.sum() == shots and np.abs(exact - whole).max() <= _COUNT_SLACK:
+    if whole.sum() == shots and np.abs(exact - whole).max() <= COUNT_SLACK:
         return whole
     # Evenly spaced marks from a random start round each count up or down, without bias.
     bounds = np.floor(np.minimum(exact.cumsum(), shots) + rng.random()).astype(int)

@@ -51,7 +51,7 @@ class Part(Tracked[BatchRecord]):
             self.update(status="canceled", outcomes=outcomes)
             return
         job = self._poll()
-        if not self._is_over:
+        if not self.record._is_over:
             self._save_finished(job)
             self._client.cancel(self.record.name)
             self._poll()

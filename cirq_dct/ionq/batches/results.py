@@ -1,10 +1,10 @@
 """From a part's record to the results of its entries, and many results as one."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, overload
 
 import attrs
+import numpy as np
 
 from cirq_dct.ionq import wire
 from cirq_dct.ionq.batches.circuit_result import CircuitResult
@@ -50,16 +50,19 @@ class BatchResult(Sequence[Result | None]):
         if len(index) != len(self.shape):
             raise IndexError(f"The results have the shape {self.shape}, so {index} is no place.")
         places = [range(side)[at] for at, side in zip(index, self.shape, strict=True)]
-        return self.results[sum(at * math.prod(self.shape[i + 1 :]) for i, at in enumerate(places))]
+        return self.results[np.ravel_multi_index(places, self.shape)]
 
     def to_dict(self) -> dict[str, Any]:
         """The results as JSON-ready values."""
+        return self._dict_around([result and result.to_dict() for result in self.results])
+
+    def _dict_around(self, results: list[Any]) -> dict[str, Any]:
         return {
             "job_ids": list(self.job_ids),
             "billed_cost": self.billed and self.billed.cost,
             "billed_unit": self.billed and self.billed.unit,
             "batch_shape": list(self.shape),
-            "results": [result and result.to_dict() for result in self.results],
+            "results": results,
             "failures": {str(index): reason for index, reason in self.failures.items()},
         }
 

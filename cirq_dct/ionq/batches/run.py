@@ -52,9 +52,3 @@ class Run(Record):
 
     def _counts_(self) -> RawCounts:
         return RawCounts.of(self.name, self.summary.device, self._as_run, self.probabilities)
-
-    def nothing_kept(self) -> ValueError:
-        return ValueError(
-            "Every shot shows an error, so post-selection keeps none. See them all with "
-            f"`cirq-dct jobs fetch {self.batch_name} --no-post-select`."
-        )

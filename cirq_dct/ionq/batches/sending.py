@@ -1,4 +1,4 @@
-"""Sending a batch, so that a kill at any point sends nothing twice.
+"""Sending a batch, so that a kill before its results are read sends nothing twice.
 
 Every part is recorded before any is sent. A part's file is renamed just before its job is posted,
 so the folder always tells which parts are known not to have left. A repeated submission finds the

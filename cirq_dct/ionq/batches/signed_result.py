@@ -10,6 +10,7 @@ from cirq_dct.ionq import wire
 from cirq_dct.ionq.batches.record import Entry
 from cirq_dct.ionq.batches.run import Run
 from cirq_dct.ionq.describing import job_fields, job_notes, prediction_notes
+from cirq_dct.ionq.records import nothing_kept
 from cirq_dct.transforms.post_selection import kept_share, spectrum_of
 from cirq_dct.transforms.signs import SHOT_NOISE_NOTE, SignedCoefficients, SignPlan
 
@@ -41,7 +42,7 @@ class SignedResult:
         frequencies = [entry.decoding.frequencies(run.probabilities) for run in runs]
         kept = np.array([kept_share(each, decoded) for each in frequencies])
         if post_select and not kept.all():
-            raise first.nothing_kept()
+            raise nothing_kept(first.batch_name)
         signed = SignedCoefficients(coefficients=np.zeros(len(exact)), exact=exact)
         if signs.plan:
             # The coefficients are differences, which a sum that IonQ rounded off would spoil.
@@ -77,19 +78,16 @@ class SignedResult:
     @property
     def notes(self) -> list[str]:
         """Sentences on what a reader of the coefficients should know."""
-        record = self.record
-        notes = job_notes(record, record.summary, [run.probabilities for run in self._runs])
+        notes = job_notes(self.record, [run.probabilities for run in self._runs])
         if self.signed.confidence:
             notes.append(SHOT_NOISE_NOTE)
-        return notes + prediction_notes(
-            record, record.summary, record.prediction, self.post_selected
-        )
+        return notes + prediction_notes(self.record, self.post_selected)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON-ready values."""
         predicted = self.predicted
         return {
-            **job_fields(self.record, self.record.summary),
+            **job_fields(self.record),
             "points": len(self.coefficients),
             **self.signed.to_dict(),
             "predicted_coefficients": None if predicted is None else predicted.real.tolist(),

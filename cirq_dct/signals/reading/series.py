@@ -10,7 +10,6 @@ from typing import overload
 import attrs
 import numpy as np
 
-from cirq_dct.signals.arrays import as_numbers
 from cirq_dct.signals.reading.units import split_name
 
 _LONGEST_LIST = 8
@@ -116,7 +115,7 @@ class Contents:
         is_wide = self.columns[0].length < len(self.columns) and self.rows()
         by_row = ", or a row with the row option (--row)" if is_wide else ""
         raise ValueError(
-            f"There are {len(self.columns)} {self.noun}: {_listed(self.columns)}. Choose one by "
+            f"There are {len(self.columns)} {self.noun}: {abridged(self.columns)}. Choose one by "
             f"name or number with the column option (--column){by_row}.{self.hint}"
         )
 
@@ -135,10 +134,6 @@ class Contents:
             warnings.warn(self.caveat, stacklevel=4)
 
 
-def array_series(number: int, values: np.ndarray, *names: str) -> Series:
-    return Series(number, names, len(values), lambda part: as_numbers(values[part]))
-
-
 def _some(columns: Sequence[Series]) -> Sequence[Series]:
     """Enough columns to show every length, which is the same throughout a lazy table."""
     return columns[:1] if isinstance(columns, LazySeries) else columns
@@ -148,7 +143,8 @@ def _folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def _listed(choices: Sequence[Series]) -> str:
+def abridged(choices: Sequence[object]) -> str:
+    """The first few and the last, for a message."""
     more = f", ... {choices[-1]}" if len(choices) > _LONGEST_LIST else ""
     return ", ".join(map(str, choices[:_LONGEST_LIST])) + more
 
@@ -179,7 +175,7 @@ def _find(
     if len(found) == 1:
         return found[0]
     if found:
-        raise ValueError(f"Several {noun}s are called {text!r}: {_listed(found)}. Give a number.")
+        raise ValueError(f"Several {noun}s are called {text!r}: {abridged(found)}. Give a number.")
     names = [name[:200] for series in likely for name in series.names]
     closest = difflib.get_close_matches(text, names, n=1)
     hint = f" Did you mean {closest[0]!r}?" if closest else ""
@@ -187,7 +183,7 @@ def _find(
         hint += " If the names look garbled, set the encoding option (--encoding cp1251, say)."
     raise ValueError(
         f"There is no {noun} {wanted!r} of numbers. Counting from 1, there are: "
-        f"{_listed(choices)}.{hint}"
+        f"{abridged(choices)}.{hint}"
     )
 
 

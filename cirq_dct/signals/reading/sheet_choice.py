@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-_LONGEST_LIST = 8
+from cirq_dct.signals.reading.series import abridged
 
 
 def find_sheet(names: Sequence[str], wanted: int | str, noun: str) -> int:
@@ -25,6 +25,4 @@ def find_sheet(names: Sequence[str], wanted: int | str, noun: str) -> int:
 
 
 def listed(names: Sequence[str], indices: Iterable[int]) -> str:
-    shown = [f"{index + 1} ({names[index][:40]!r})" for index in indices]
-    more = f", ... {shown[-1]}" if len(shown) > _LONGEST_LIST else ""
-    return ", ".join(shown[:_LONGEST_LIST]) + more
+    return abridged([f"{index + 1} ({names[index][:40]!r})" for index in indices])
